@@ -1,0 +1,1 @@
+"""People: commands, the dashboard, alarms and reports."""

@@ -1,0 +1,1 @@
+"""Self-contained HTML pages: the frame and the figures that every report shares."""

@@ -1,0 +1,62 @@
+"""Every test gets its own home folder, and LSL never leaves this machine."""
+
+import os
+import tempfile
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
+    os.environ.setdefault(variable, "1")
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    max_examples=25,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+# liblsl falls back to multicast if this file is missing or malformed.
+LOOPBACK_ONLY = """\
+[ports]
+IPv6 = disable
+[multicast]
+ResolveScope = machine
+ListenAddress = 127.0.0.1
+MachineAddresses = {127.0.0.1}
+AddressesOverride = {127.0.0.1}
+Interfaces = {127.0.0.1}
+[lab]
+KnownPeers = {127.0.0.1}
+SessionID = trieeg-test-%d
+[log]
+level = -3
+"""
+
+
+def pytest_configure(config):
+    folder = tempfile.TemporaryDirectory(prefix="trieeg-lsl-")
+    config.add_cleanup(folder.cleanup)
+    path = Path(folder.name, "lsl_api.cfg")
+    path.write_text(LOOPBACK_ONLY % os.getpid())
+    os.environ["LSLAPICFG"] = str(path)
+
+
+@pytest.fixture(autouse=True)
+def home(tmp_path, monkeypatch):
+    monkeypatch.setenv("TRIEEG_HOME", str(tmp_path / "home"))
+    return tmp_path / "home"
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of real recordings, which is not part of the project."""
+    beside = Path(__file__).resolve().parents[2] / "shared" / "data"
+    folder = Path(os.environ.get("TRIEEG_TEST_DATA", beside))
+    if not folder.is_dir():
+        pytest.skip("needs real recordings: set TRIEEG_TEST_DATA")
+    return folder
