@@ -1,0 +1,158 @@
+"""The header of an EDF or BDF file, both ways.
+
+edfio would parse it, but only while loading a BDF whole or mapping an EDF into memory, and it
+writes nothing but finished files.
+"""
+
+import math
+import re
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import datetime
+from typing import BinaryIO
+
+EDF_MAGIC = b"0       "
+BDF_MAGIC = b"\xffBIOSEMI"
+COUNT_OFFSET = 236
+BLOCK = 256  # bytes of header for the file, and again for each signal
+
+_FILE_WIDTHS = (8, 80, 80, 8, 8, 8, 44, 8, 8, 4)
+_SIGNAL_WIDTHS = (16, 80, 8, 8, 8, 8, 8, 80, 8, 32)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Signal:
+    """One signal: `physical` and `digital` are the same two limits, in `unit` and in steps."""
+
+    label: str
+    transducer: str = ""
+    unit: str = ""
+    physical: tuple[float, float]
+    digital: tuple[int, int]
+    prefilter: str = ""
+    samples: int
+
+    @property
+    def holds_annotations(self) -> bool:
+        return self.label in ("EDF Annotations", "BDF Annotations")
+
+    @property
+    def step(self) -> float:
+        """Units in one digital step, or NaN if the limits say nothing."""
+        steps = self.digital[1] - self.digital[0]
+        span = self.physical[1] - self.physical[0]
+        return span / steps if steps and span and math.isfinite(span) else math.nan
+
+    @property
+    def zero(self) -> float:
+        """The physical value of digital 0."""
+        return self.physical[0] - self.digital[0] * self.step
+
+
+@dataclass(frozen=True, kw_only=True)
+class Header:
+    """`width` is bytes a sample, and `records` is -1 where the writer did not finish."""
+
+    width: int
+    patient: str
+    recording: str
+    start: datetime | None
+    variant: str
+    records: int
+    record_s: float
+    signals: tuple[Signal, ...]
+
+    @property
+    def size(self) -> int:
+        return BLOCK * (len(self.signals) + 1)
+
+    @property
+    def record_size(self) -> int:
+        return self.width * sum(signal.samples for signal in self.signals)
+
+    def span(self, index: int) -> slice:
+        """The bytes of one signal within a record."""
+        first = self.width * sum(signal.samples for signal in self.signals[:index])
+        return slice(first, first + self.width * self.signals[index].samples)
+
+
+def read_header(file: BinaryIO) -> Header:
+    """Parse leniently, from the start of the file.
+
+    Raises:
+        ValueError: With a clause that says what is wrong.
+    """
+    fields = [column[0] for column in _columns(file, _FILE_WIDTHS, 1)]
+    magic, patient, recording, date, time, _, variant, records, record_s, count = fields
+    signals = int(_number(count, "number of signals"))
+    if signals < 1:
+        raise ValueError("its header lists no signals")
+    rows = zip(*_columns(file, _SIGNAL_WIDTHS, signals), strict=True)
+    return Header(
+        width=3 if "BIOSEMI" in magic else 2,
+        patient=patient,
+        recording=recording,
+        start=_start(date, time, recording),
+        variant=variant,
+        records=int(records) if records.isdecimal() else -1,
+        record_s=_number(record_s, "record length"),
+        signals=tuple(map(_signal, rows)),
+    )
+
+
+def _columns(file: BinaryIO, widths: tuple[int, ...], rows: int) -> list[list[str]]:
+    columns = []
+    for width in widths:
+        raw = file.read(width * rows)
+        if len(raw) < width * rows:
+            raise ValueError("it ends inside its header")
+        columns.append(
+            [decode_text(raw[at : at + width]).strip(" \0") for at in range(0, len(raw), width)]
+        )
+    return columns
+
+
+def decode_text(raw: bytes) -> str:
+    """The formats ask for ASCII or UTF-8, and some writers use Latin-1."""
+    try:
+        return raw.decode()
+    except UnicodeDecodeError:
+        return raw.decode("latin-1")
+
+
+def _signal(row: tuple[str, ...]) -> Signal:
+    label, transducer, unit, *limits, prefilter, samples, _ = row
+    low, high, first, last = (_number(text, f"range of '{label}'") for text in limits)
+    count = int(_number(samples, f"sample count of '{label}'"))
+    if count < 0:
+        raise ValueError(f"its header gives '{label}' {count} samples a record")
+    return Signal(
+        label=label,
+        transducer=transducer,
+        unit=unit,
+        physical=(low, high),
+        digital=(int(first), int(last)),
+        prefilter=prefilter,
+        samples=count,
+    )
+
+
+def _number(text: str, meaning: str) -> float:
+    with suppress(ValueError):
+        if math.isfinite(value := float(text.replace(",", "."))):
+            return value
+    raise ValueError(f"its header has '{text}' for the {meaning}")
+
+
+def _start(date: str, time: str, recording: str) -> datetime | None:
+    """None where the date is withheld. EDF+ repeats the year in full, for dates after 2084."""
+    if recording.startswith("Startdate X"):
+        return None
+    full = re.match(r"Startdate \d\d-\w{3}-(\d{4})", recording)
+    try:
+        day, month, short = re.findall(r"\d+|yy", date)
+        year = int(full[1]) if full else int(short) + (1900 if int(short) >= 85 else 2000)
+        hour, minute, second = map(int, re.findall(r"\d+", time))
+        return datetime(year, int(month), int(day), hour, minute, second)
+    except ValueError:
+        return None
