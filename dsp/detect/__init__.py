@@ -1,0 +1,5 @@
+"""Alerts that follow from the samples alone."""
+
+from trieeg.dsp.detect.watch import Watch, WatchStatus
+
+__all__ = ["Watch", "WatchStatus"]

@@ -1,0 +1,114 @@
+"""Running every measure on each hop."""
+
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+from numpy.typing import NDArray
+
+from trieeg.dsp.frontend.filters import Filter, butterworth
+from trieeg.dsp.grid import RATE, WINDOW
+from trieeg.dsp.hops import Hop
+from trieeg.dsp.measures import entropy, triple, wavelet
+from trieeg.dsp.measures.spectrum import alpha_power, spectrum
+from trieeg.dsp.quality import Contact, QualityJudge
+from trieeg.stream.ring import SlidingWindow
+from trieeg.stream.selection import Selection
+from trieeg.stream.types import Floats, StreamInfo
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Measures:
+    """One hop's values, computed whatever the quality. None where a window has not filled.
+
+    Attributes:
+        spectra: Of the last 2 s, channels x 201 (see `spectrum`). In a run's first 2 s it is
+            that of a shorter window, scaled to the same power.
+        alpha_power: Of the last second, channels x 8.
+        correlation: WCC of the last 2 s; rows follow `Measurer.pairs`.
+        gamma_mse: By channel, NaN where there is none or a channel was dead within its 20 s.
+    """
+
+    hop: Hop
+    contact: Contact
+    spectra: NDArray[np.complex128]
+    alpha_power: Floats | None
+    spread_uv3: float | None
+    gap_sd: float | None
+    correlation: wavelet.CrossCorrelation | None
+    gamma_mse: Floats
+
+
+class Measurer:
+    """Holds the measures' state between hops.
+
+    Attributes:
+        pairs: Channel indices of each pair.
+        unavailable: Why this stream cannot carry a measure, by its name in `Features`.
+    """
+
+    def __init__(self, info: StreamInfo, selection: Selection) -> None:
+        channels = len(selection.names)
+        self.pairs = np.array(list(combinations(range(channels), 2)), np.int64).reshape(-1, 2)
+        self.unavailable = unavailable_measures(info, channels)
+        self.triple = triple.SlidingTriple()
+        self._judge = QualityJudge(info, selection)
+        sections = butterworth(triple.BAND_ORDER, triple.BAND_HZ, "bandpass", RATE)
+        self._band_pass = Filter(sections, channels)
+        self._band = SlidingWindow(channels, WINDOW)
+        self._gamma_mse = self._no_entropy = np.full(channels, np.nan)
+        self._last_dead = np.full(channels, -np.inf)
+
+    def step(self, hop: Hop) -> Measures:
+        window = hop.signal[:, -WINDOW:]
+        length = window.shape[1]
+        spectra = spectrum(window)
+        contact = self._judge.step(hop, spectra)
+        spread, gap_sd = (None, None) if "spread_uv3" in self.unavailable else self._triple(hop)
+        correlated = length == WINDOW and len(self.pairs)
+        return Measures(
+            hop=hop,
+            contact=contact,
+            spectra=spectra,
+            alpha_power=alpha_power(window[:, -RATE:]) if length >= RATE else None,
+            spread_uv3=spread,
+            gap_sd=gap_sd,
+            correlation=wavelet.cross_correlation(window, self.pairs) if correlated else None,
+            gamma_mse=self._entropy(hop, contact),
+        )
+
+    def _triple(self, hop: Hop) -> tuple[float | None, float | None]:
+        if hop.restarted:
+            self._band_pass.reset()
+            self._band.clear()
+        self._band.append(self._band_pass(hop.signal[:, -hop.fresh :]))
+        band = self._band.last(WINDOW)
+        spread = self.triple.step(band)
+        return spread, None if spread is None else triple.gap_sd(band[:, -RATE:])
+
+    def _entropy(self, hop: Hop, contact: Contact) -> Floats:
+        if not all(contact.live):
+            dead = np.logical_not(contact.live)
+            self._last_dead[dead] = hop.t
+            self._gamma_mse = np.where(dead, np.nan, self._gamma_mse)
+        if "gamma_mse" in self.unavailable or hop.signal.shape[1] < entropy.ENTROPY_WINDOW:
+            self._gamma_mse = self._no_entropy
+        elif hop.t.is_integer():
+            sound = self._last_dead <= hop.t - entropy.ENTROPY_WINDOW / RATE
+            self._gamma_mse = np.where(sound, entropy.gamma_mse(hop.signal), np.nan)
+        return self._gamma_mse
+
+
+def unavailable_measures(info: StreamInfo, channels: int) -> dict[str, str]:
+    """Why a stream cannot carry a measure, by the measure's name in `Features`."""
+    reasons = {}
+    if channels < 3:
+        reasons["spread_uv3"] = reasons["gap_sd"] = "The triple correlation needs three channels."
+        reasons["fd"] = "FD needs three channels."
+    if channels < 2:
+        reasons["theta_wcc"] = "WCC and its warning need two channels."
+    if info.rate < entropy.MIN_RATE_HZ:
+        reasons["gamma_mse"] = (
+            f"Gamma entropy needs {entropy.MIN_RATE_HZ:g} Hz or more; this is {info.rate:g} Hz."
+        )
+    return reasons
