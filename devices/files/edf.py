@@ -10,20 +10,25 @@ from pathlib import Path
 import numpy as np
 
 from trieeg.devices.files.records import Records
-from trieeg.devices.files.source import Chunks, FileSource, chosen_labels, listed
+from trieeg.devices.files.replay import open_recording
+from trieeg.devices.files.source import Chunks, FileSource, chosen_labels, listed, retimed
 from trieeg.devices.options import SourceOptions
 from trieeg.devices.units import declared_microvolts, option_microvolts
 from trieeg.stream.labels import may_be_eeg, site, tidy
+from trieeg.stream.recording.description import read_description
 from trieeg.stream.recording.header import Header, Signal
 from trieeg.stream.source import Source
-from trieeg.stream.types import MAX_RATE_HZ, MIN_RATE_HZ, Chunk, Marker, StreamInfo
+from trieeg.stream.types import MAX_RATE_HZ, MIN_RATE_HZ, Chunk, StreamInfo
 
 _LONGEST_S = 366 * 86_400  # a later time stamp is damage, not a pause
 _LOPSIDED = 0.002  # a converter's range is even about zero, give or take a step or two
 
 
 def open_file(path: Path, options: SourceOptions) -> Source:
-    reader = _Reader(Records(path), options)
+    records = Records(path)
+    if description := read_description(path):
+        return open_recording(records, description.info, options)
+    reader = _Reader(records, options)
     return FileSource(path, reader.info, reader.chunks(), reader.doubts)
 
 
@@ -62,12 +67,7 @@ class _Reader:
         position = 0
         for batch in self._records.batches(self._kept):
             data = batch.digital * self._steps + self._zeros
-            markers = tuple(
-                Marker(
-                    max(0.0, note.t - self._origin) * stretch, note.text, note.duration * stretch
-                )
-                for note in batch.annotations
-            )
+            markers = tuple(retimed(note, stretch, self._origin) for note in batch.annotations)
             done = 0
             for index, stamp in enumerate(batch.stamps if self._discontinuous else ()):
                 expected = position + index * each - done
@@ -101,11 +101,7 @@ class _Reader:
     def _warnings(self) -> Iterator[str]:
         records, header = self._records, self._records.header
         if header.records > records.count or records.spare:
-            whole = f" of {header.records * header.record_s:g}" * (header.records > records.count)
-            yield (
-                f"The file is cut short. It is read up to the cut, "
-                f"{records.count * header.record_s:g}{whole} s of signal."
-            )
+            yield records.cut_warning
         elif header.records < records.count:
             yield "The file was not closed properly. All of its whole records are read."
         others = [

@@ -52,12 +52,24 @@ class Records:
             if signal.holds_annotations
         ]
 
-    def batches(self, signals: Sequence[int]) -> Iterator[Batch]:
-        """Every record, for signals of one rate."""
+    @property
+    def cut_warning(self) -> str:
+        header = self.header
+        whole = f" of {header.records * header.record_s:g}" if header.records > self.count else ""
+        return (
+            "The file is cut short. It is read up to the cut: "
+            f"{self.count * header.record_s:g}{whole} s."
+        )
+
+    def batches(
+        self, signals: Sequence[int], start: int = 0, stop: int | None = None
+    ) -> Iterator[Batch]:
+        """Records from `start` to `stop` or the end, for signals of one rate."""
+        stop = self.count if stop is None else stop
         spans = [self.header.span(index) for index in signals]
         size = max(1, _BATCH_BYTES // self.header.record_size)
-        for first in range(0, self.count, size):
-            rows = self._rows(first, min(size, self.count - first))
+        for first in range(start, stop, size):
+            rows = self._rows(first, min(size, stop - first))
             packed = np.stack([rows[:, span] for span in spans])
             notes = [self._annotations(row) for row in rows]
             yield Batch(

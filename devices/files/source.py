@@ -68,6 +68,11 @@ def _cut(chunk: Chunk, length: int) -> Iterator[Chunk]:
         yield Chunk(chunk.start + first, chunk.data[:, first : first + length])
 
 
+def retimed(marker: Marker, stretch: float, origin: float = 0.0) -> Marker:
+    """A marker that stays with its sample when `--rate` stretches the time axis."""
+    return Marker((marker.t - origin) * stretch, marker.text, marker.duration * stretch)
+
+
 def unreadable(path: Path, error: OSError) -> InputError:
     return InputError(
         f"{path} cannot be read: {error.strerror or error}. Check its permissions, and that its "

@@ -6,6 +6,8 @@ writes nothing but finished files.
 
 import math
 import re
+import unicodedata
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
@@ -18,6 +20,8 @@ BLOCK = 256  # bytes of header for the file, and again for each signal
 
 _FILE_WIDTHS = (8, 80, 80, 8, 8, 8, 44, 8, 8, 4)
 _SIGNAL_WIDTHS = (16, 80, 8, 8, 8, 8, 8, 80, 8, 32)
+_ANNOTATION_LABELS = ("EDF Annotations", "BDF Annotations")
+_NO_DATE = datetime(1985, 1, 1)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,7 +38,7 @@ class Signal:
 
     @property
     def holds_annotations(self) -> bool:
-        return self.label in ("EDF Annotations", "BDF Annotations")
+        return self.label in _ANNOTATION_LABELS
 
     @property
     def step(self) -> float:
@@ -74,6 +78,46 @@ class Header:
         """The bytes of one signal within a record."""
         first = self.width * sum(signal.samples for signal in self.signals[:index])
         return slice(first, first + self.width * self.signals[index].samples)
+
+
+def encode_header(header: Header) -> bytes:
+    """Text is folded to ASCII and cut to its field. Numbers must fit theirs."""
+    start = header.start or _NO_DATE
+    fields = (
+        *(header.patient, header.recording, f"{start:%d.%m.%y}", f"{start:%H.%M.%S}"),
+        *(header.size, header.variant, header.records, header.record_s, len(header.signals)),
+    )
+    rows = [
+        (s.label, s.transducer, s.unit, *s.physical, *s.digital, s.prefilter, s.samples, "")
+        for s in header.signals
+    ]
+    magic = BDF_MAGIC if header.width == 3 else EDF_MAGIC
+    return magic + _pack([fields], _FILE_WIDTHS[1:]) + _pack(rows, _SIGNAL_WIDTHS)
+
+
+def encode_count(records: int) -> bytes:
+    """The field at `COUNT_OFFSET`."""
+    return _field(records, 8)
+
+
+def header_text(text: str) -> str:
+    """Printable ASCII: accents go, and any other character becomes `?`."""
+    letters = (c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    return "".join(c if " " <= c <= "~" else "?" for c in letters).strip()
+
+
+def _pack(rows: Sequence[Sequence[str | float]], widths: Sequence[int]) -> bytes:
+    return b"".join(_field(row[at], width) for at, width in enumerate(widths) for row in rows)
+
+
+def _field(value: str | float, width: int) -> bytes:
+    text = header_text(value) if isinstance(value, str) else decimal(value)
+    return text[:width].ljust(width).encode()
+
+
+def decimal(value: float) -> str:
+    """To a millionth, with no exponent and no idle zeros."""
+    return f"{value:.6f}".rstrip("0").rstrip(".")
 
 
 def read_header(file: BinaryIO) -> Header:

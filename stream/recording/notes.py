@@ -1,0 +1,90 @@
+"""The annotations of a recording: people's markers, and trieeg's own notes.
+
+A marker is written as it is where it can be. One that could pass for a note of trieeg's, or that
+an annotation cannot hold, is quoted as JSON, in as many parts as it takes.
+"""
+
+import json
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+from trieeg.stream.types import Marker
+
+OWN = "trieeg: "
+_SKIP = "BAD_ACQ_SKIP " + OWN  # MNE filters around these, and leaves them out of its analyses
+GAP = _SKIP + "gap"
+GAPS = _SKIP + "gaps, with signal between them"
+PADDING = _SKIP + "padding"
+MISSING = OWN + "missing values"
+CLIPPED = OWN + "clipped"
+
+LONGEST_TEXT = 240  # bytes in one annotation
+
+_QUOTED = OWN + "marker "
+_PART = OWN + "marker part "
+_UNFIT = re.compile(r"[\x00-\x1f\ud800-\udfff]|@@")  # MNE reads `text@@channel`
+_LIKE_AN_ONSET = re.compile(r"[+-][\d.]+")
+
+
+def compact_json(value: object) -> str:
+    """One line of strict JSON, with null for NaN."""
+    plain = json.loads(json.dumps(value, default=str), parse_constant=lambda _: None)
+    return json.dumps(plain, ensure_ascii=False, separators=(",", ":"))
+
+
+def encoded(text: str) -> bytes:
+    """UTF-8, with JSON's own escape for half of a surrogate pair."""
+    return text.encode(errors="backslashreplace")
+
+
+def alert_note(alert: Mapping[str, Any]) -> str:
+    """For people: the log holds the alert in full."""
+    text = f"{OWN}alert {alert.get('kind')} {alert.get('state')}"
+    if alert.get("message"):
+        text += f": {alert['message']}"
+    return _UNFIT.sub(" ", text).encode()[:LONGEST_TEXT].decode(errors="ignore")
+
+
+def marker_notes(marker: Marker) -> list[Marker]:
+    text = marker.text
+    if not (
+        not text
+        or text.startswith((OWN, _SKIP))
+        or _UNFIT.search(text)
+        or _LIKE_AN_ONSET.fullmatch(text)
+        or len(text.encode()) > LONGEST_TEXT
+    ):
+        return [marker]
+    *parts, last = _quoted_parts(text)
+    return [replace(marker, text=t) for t in (*(_PART + part for part in parts), _QUOTED + last)]
+
+
+def _quoted_parts(text: str) -> Iterator[str]:
+    quoted = compact_json(text).replace("@", "\\u0040")
+    if len(encoded(_PART + quoted)) <= LONGEST_TEXT:
+        yield quoted
+    else:
+        yield from _quoted_parts(text[: len(text) // 2])
+        yield from _quoted_parts(text[len(text) // 2 :])
+
+
+class MarkerReader:
+    """Gives back the markers among a recording's annotations, taken in the file's order."""
+
+    def __init__(self) -> None:
+        self._parts: list[str] = []
+
+    def markers(self, notes: Iterable[Marker]) -> Iterator[Marker]:
+        for note in notes:
+            if not note.text.startswith((OWN, _SKIP)):
+                yield note
+            elif note.text.startswith(_QUOTED):
+                with suppress(ValueError):
+                    quoted = note.text.removeprefix(_PART).removeprefix(_QUOTED)
+                    self._parts.append(str(json.loads(quoted)))
+                if not note.text.startswith(_PART):
+                    yield replace(note, text="".join(self._parts))
+                    self._parts.clear()
