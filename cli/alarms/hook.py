@@ -1,0 +1,104 @@
+"""`--on-alert`: running the user's command for each alert, without ever holding up the monitor."""
+
+import contextlib
+import os
+import shlex
+import shutil
+import signal
+import subprocess
+import sys
+import threading
+from collections import deque
+
+from trieeg.stream import InputError
+
+_WAITING = 100  # for each kind of alert; beyond it the oldest go
+
+
+class AlertHook:
+    """Alerts of one kind go out in order. No kind waits for another, so none delays a seizure.
+
+    Attributes:
+        problem: Why the latest run failed, or None if it worked.
+    """
+
+    def __init__(self, command: str, timeout_s: float) -> None:
+        self.problem: str | None = None
+        self._words = _split(command)
+        self._timeout_s = timeout_s
+        self._lanes: dict[str, deque[str]] = {}
+        self._running: set[subprocess.Popen[bytes]] = set()
+        self._changed = threading.Condition()
+
+    def send(self, kind: str, json_text: str) -> None:
+        with self._changed:
+            if kind not in self._lanes:
+                self._lanes[kind] = deque(maxlen=_WAITING)
+                threading.Thread(target=self._drain, args=(kind,), name="hook", daemon=True).start()
+            self._lanes[kind].append(json_text)
+
+    def close(self) -> None:
+        """Give what is still to be sent one timeout to go out."""
+        with self._changed:
+            if not self._changed.wait_for(lambda: not self._lanes, self._timeout_s):
+                self.problem = "--on-alert was too slow, and the last alerts were not delivered"
+            for lane in self._lanes.values():
+                lane.clear()
+            for process in self._running:
+                _kill(process)
+
+    def _drain(self, kind: str) -> None:
+        while True:
+            with self._changed:
+                if not self._lanes[kind]:
+                    del self._lanes[kind]
+                    self._changed.notify_all()
+                    return
+                json_text = self._lanes[kind].popleft()
+            self.problem = self._run(json_text)
+
+    def _run(self, json_text: str) -> str | None:
+        try:
+            process = subprocess.Popen(
+                self._words,
+                stdin=subprocess.PIPE,
+                stdout=subprocess.DEVNULL,
+                stderr=subprocess.DEVNULL,
+                start_new_session=True,  # out of reach of Ctrl-C, and killed as a group
+            )
+        except OSError as error:
+            return f"--on-alert could not start: {error.strerror}"
+        with self._changed:
+            self._running.add(process)
+        try:
+            process.communicate(f"{json_text}\n".encode(), self._timeout_s)
+        except subprocess.TimeoutExpired:
+            _kill(process)
+            process.communicate()
+            return f"--on-alert took over {self._timeout_s:g} s and was stopped"
+        finally:
+            with self._changed:
+                self._running.discard(process)
+        return f"--on-alert ended with status {process.returncode}" if process.returncode else None
+
+
+def _split(command: str) -> list[str]:
+    try:
+        words = shlex.split(command.replace("\\", "\\\\") if sys.platform == "win32" else command)
+    except ValueError as error:
+        raise InputError(f"--on-alert cannot be read ({error}). Check its quotes.") from error
+    program = shutil.which(os.path.expanduser(words[0])) if words else None  # noqa: PTH111
+    if program is None:
+        raise InputError(
+            f"--on-alert '{command}' names no program that can be run. Give a path to an "
+            "executable file. No shell is used, so put pipes and variables in a script."
+        )
+    return [program, *words[1:]]
+
+
+def _kill(process: subprocess.Popen[bytes]) -> None:
+    with contextlib.suppress(OSError):
+        if sys.platform == "win32":
+            process.kill()
+        else:
+            os.killpg(process.pid, signal.SIGKILL)
