@@ -22,11 +22,18 @@ class _Format:
     magic: tuple[bytes, ...] = ()
 
 
-_FORMATS = (_Format("EDF or BDF", "edf", (".edf", ".bdf", ".rec"), (EDF_MAGIC, BDF_MAGIC)),)
+_FORMATS = (
+    _Format("EDF or BDF", "edf", (".edf", ".bdf", ".rec"), (EDF_MAGIC, BDF_MAGIC)),
+    _Format("XDF", "xdf", (".xdf",), (b"XDF:",)),
+    _Format("text", "text", (".csv", ".tsv", ".txt")),
+    _Format("BrainVision", "through_mne", (".vhdr", ".vmrk", ".eeg")),
+    _Format("EEGLAB", "through_mne", (".set", ".fdt")),
+    _Format("FIF", "through_mne", (".fif", ".fif.gz")),
+)
 
 
 def open_file(path: Path, options: SourceOptions) -> Source:
-    """Open a recording by what it holds, or failing that by how its name ends.
+    """Open a recording by how its name ends, and by how it begins where the format has a mark.
 
     Raises:
         InputError: The file is missing, empty, damaged or of no known format.
@@ -62,7 +69,7 @@ def _head(path: Path) -> bytes:
 
 
 def _format(path: Path, head: bytes) -> _Format:
-    named = next((each for each in _FORMATS if path.suffix.lower() in each.suffixes), None)
+    named = next((each for each in _FORMATS if path.name.lower().endswith(each.suffixes)), None)
     if named and not named.magic:
         return named
     for each in _FORMATS:

@@ -11,10 +11,18 @@ import numpy as np
 
 from trieeg.devices.files.records import Records
 from trieeg.devices.files.replay import open_recording
-from trieeg.devices.files.source import Chunks, FileSource, chosen_labels, listed, retimed
+from trieeg.devices.files.source import (
+    Chunks,
+    FileSource,
+    chosen_labels,
+    listed,
+    on_scalp,
+    retimed,
+    scaling,
+)
 from trieeg.devices.options import SourceOptions
-from trieeg.devices.units import declared_microvolts, option_microvolts
-from trieeg.stream.labels import may_be_eeg, site, tidy
+from trieeg.devices.units import declared_microvolts
+from trieeg.stream.labels import may_be_eeg
 from trieeg.stream.recording.description import read_description
 from trieeg.stream.recording.header import Header, Signal
 from trieeg.stream.source import Source
@@ -44,7 +52,9 @@ class _Reader:
         self._origin = min(max(records.notes(0)[0] or 0.0, -_LONGEST_S), _LONGEST_S)
 
         labels = chosen_labels(records.path, (signal.label for signal in signals), options)
-        scales, auxiliary, unit_warnings = _units(signals, options)
+        scales, auxiliary, unit_warnings = scaling(
+            [s.label for s in signals], [s.unit for s in signals], options
+        )
         self._steps = np.array([[s.step * k] for s, k in zip(signals, scales, strict=True)])
         self._zeros = np.array([[s.zero * k] for s, k in zip(signals, scales, strict=True)])
         eeg = [s for i, s in enumerate(signals) if i not in auxiliary and may_be_eeg(labels[i])]
@@ -126,37 +136,12 @@ def _signals_at_eeg_rate(header: Header) -> list[int]:
         signals = [header.signals[index] for index in groups[samples]]
         return (
             MIN_RATE_HZ <= samples / header.record_s <= MAX_RATE_HZ,
-            sum(_on_scalp(signal.label) for signal in signals),
+            sum(on_scalp(signal.label) for signal in signals),
             sum(may_be_eeg(s.label) and bool(declared_microvolts(s.unit)) for s in signals),
             samples,
         )
 
     return groups[max(groups, key=merit)]
-
-
-def _on_scalp(label: str) -> bool:
-    return label.upper().startswith("EEG") or all(map(site, tidy(label).split("-")))
-
-
-def _units(
-    signals: list[Signal], options: SourceOptions
-) -> tuple[list[float], frozenset[int], list[str]]:
-    """Microvolts per unit for each signal, the signals that are no voltage, and warnings."""
-    declared = [declared_microvolts(signal.unit) for signal in signals]
-    assumed = [
-        index
-        for index, signal in enumerate(signals)
-        if declared[index] is None
-        and may_be_eeg(signal.label)
-        and (_on_scalp(signal.label) or not any(declared))
-    ]
-    auxiliary = frozenset(i for i, scale in enumerate(declared) if not scale and i not in assumed)
-    if options.unit is not None:
-        given = option_microvolts(options.unit)
-        return [1.0 if i in auxiliary else given for i in range(len(signals))], auxiliary, []
-    names = listed([signals[index].label for index in assumed])
-    warning = f"No known unit is given for {names}. Microvolts are assumed; --unit changes that."
-    return [scale or 1.0 for scale in declared], auxiliary, [warning] if assumed else []
 
 
 def _rails(signal: Signal, scale: float) -> tuple[float, float] | None:

@@ -2,14 +2,16 @@
 
 import heapq
 import math
-from collections.abc import Generator, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import closing
 from pathlib import Path
 
 import numpy as np
 
 from trieeg.devices.options import SourceOptions
+from trieeg.devices.units import declared_microvolts, option_microvolts
 from trieeg.stream.errors import InputError
+from trieeg.stream.labels import may_be_eeg, site, tidy
 from trieeg.stream.source import LinkStatus, Source
 from trieeg.stream.types import Chunk, Marker, StreamInfo
 
@@ -25,11 +27,17 @@ class FileSource(Source):
     """
 
     def __init__(
-        self, path: Path, info: StreamInfo, chunks: Chunks, doubts: Sequence[str] = ()
+        self,
+        path: Path,
+        info: StreamInfo,
+        chunks: Chunks,
+        doubts: Sequence[str] = (),
+        release: Callable[[], None] | None = None,
     ) -> None:
         self.info = info
         self._path = path
         self._doubts = doubts
+        self._release = release
         self._chunks = self._paced(chunks)
 
     def read(self) -> Chunk | None:
@@ -40,6 +48,8 @@ class FileSource(Source):
 
     def close(self) -> None:
         self._chunks.close()
+        if self._release:
+            self._release()
 
     @property
     def status(self) -> LinkStatus:
@@ -89,6 +99,30 @@ def chosen_labels(path: Path, found: Iterable[str], options: SourceOptions) -> t
             f"channels ({listed(labels)}). Give one name for each, in order."
         )
     return options.labels or labels
+
+
+def on_scalp(label: str) -> bool:
+    """Whether a label names an electrode or a pair of them, or says that it is EEG."""
+    return label.upper().startswith("EEG") or all(map(site, tidy(label).split("-")))
+
+
+def scaling(
+    labels: Sequence[str], units: Sequence[str], options: SourceOptions
+) -> tuple[list[float], frozenset[int], list[str]]:
+    """Microvolts per unit for each channel, the channels that are no voltage, and warnings."""
+    declared = [declared_microvolts(unit) for unit in units]
+    assumed = [
+        index
+        for index, label in enumerate(labels)
+        if not declared[index] and may_be_eeg(label) and (on_scalp(label) or not any(declared))
+    ]
+    auxiliary = frozenset(i for i, scale in enumerate(declared) if not scale and i not in assumed)
+    if options.unit is not None:
+        given = option_microvolts(options.unit)
+        return [1.0 if i in auxiliary else given for i in range(len(labels))], auxiliary, []
+    names = listed([labels[index] for index in assumed])
+    warning = f"No known unit is given for {names}. Microvolts are assumed; --unit changes that."
+    return [scale or 1.0 for scale in declared], auxiliary, [warning] if assumed else []
 
 
 def listed(names: Sequence[str], most: int = 8) -> str:

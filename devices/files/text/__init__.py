@@ -1,0 +1,129 @@
+"""EEG as text, from the programs that come with headsets or from a spreadsheet."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import datetime
+from pathlib import Path
+
+import numpy as np
+
+from trieeg.devices.files.source import Chunks, FileSource, chosen_labels
+from trieeg.devices.files.stamped import measured_rate, placed, rate_doubts, with_duration
+from trieeg.devices.files.text import brainflow, muse, openbci, plain
+from trieeg.devices.files.text.blocks import read_blocks
+from trieeg.devices.files.text.layout import SCALES, Layout, is_unix_time
+from trieeg.devices.files.text.table import Table
+from trieeg.devices.options import SourceOptions
+from trieeg.devices.units import declared_microvolts, option_microvolts
+from trieeg.stream.errors import InputError
+from trieeg.stream.source import Source
+from trieeg.stream.types import MAX_RATE_HZ, MIN_RATE_HZ, Floats, StreamInfo
+
+# Each has `recognise(table, options)`, which gives the layout of its own files and else None.
+_PROGRAMS = (openbci, muse, brainflow)
+
+_CHECKED_BYTES = 2**24  # a smaller file is read through on opening, for its length and its faults
+_CLOCK_TOLERANCE = 0.1
+_FAINTEST_UV = 0.2  # scalp EEG varies by more; in volts or millivolts it seems to vary by less
+
+
+def open_file(path: Path, options: SourceOptions) -> Source:
+    table = Table(path)
+    layouts = (program.recognise(table, options) for program in _PROGRAMS)
+    layout = next(filter(None, layouts), None) or plain.recognise(table, options)
+    layout, rate = _timed(table, layout, options)
+    given = None if options.unit is None else option_microvolts(options.unit)
+    scales = np.array([given or _declared(table.units[column]) for column in layout.channels])
+    rails = [layout.rails and (layout.rails[0] * k, layout.rails[1] * k) for k in scales.tolist()]
+    info = StreamInfo(
+        name=path.name,
+        rate=rate,
+        labels=chosen_labels(path, layout.labels, options),
+        simulated=layout.simulated,
+        rails=tuple(None if at in layout.auxiliary else pair for at, pair in enumerate(rails)),
+        auxiliary=layout.auxiliary,
+        start_time=_start_time(table, layout),
+        warnings=(*layout.warnings, *_unit_doubts(table, layout, scales)),
+    )
+
+    def chunks(doubts: list[str]) -> Chunks:
+        blocks = read_blocks(table, layout, scales, doubts)
+        return placed(blocks, info, layout.counter and layout.counter[1])
+
+    doubts: list[str] = []
+    if path.stat().st_size > _CHECKED_BYTES:
+        return FileSource(path, info, chunks(doubts), doubts)
+    info = with_duration(info, chunks(doubts))
+    return FileSource(path, replace(info, warnings=(*info.warnings, *doubts)), chunks([]))
+
+
+def _timed(table: Table, layout: Layout, options: SourceOptions) -> tuple[Layout, float]:
+    """The rate, and the layout with a clock only if that clock agrees with the rate."""
+    rate = layout.rate if options.rate is None else options.rate
+    clock = layout.clock
+    ticks = _samples_per_tick(table, layout)
+    if rate is None:
+        rate = _rate_from_clock(table, ticks / ((clock and clock.scale) or 1.0))
+        note = f"The rate is taken from the time stamps: {rate:g} Hz. If it is wrong, give --rate."
+        layout = replace(layout, warnings=(*layout.warnings, note))
+    if clock is None or not rate > 0:
+        return layout, rate
+    for scale in (clock.scale,) if clock.scale else (*SCALES, 1 / rate):
+        lossy = layout.counter and options.rate is None and ticks / scale < rate
+        if lossy or abs(ticks / scale / rate - 1) < _CLOCK_TOLERANCE:
+            doubts = rate_doubts(rate, ticks / scale)
+            clock = replace(clock, scale=scale)
+            return replace(layout, clock=clock, warnings=(*layout.warnings, *doubts)), rate
+    unusable = ("The time stamps cannot be used, so gaps may go unnoticed.",)
+    doubts = rate_doubts(rate, ticks / (clock.scale or 1.0)) or unusable
+    return replace(layout, clock=None, warnings=(*layout.warnings, *doubts)), rate
+
+
+def _samples_per_tick(table: Table, layout: Layout) -> float:
+    """Of the clock, counting the samples that the counter says were lost."""
+    if layout.clock is None:
+        return math.nan
+    ticks = table.times(table.sample, layout.clock.column)
+    if layout.counter:
+        column, counter = layout.counter
+        skips = counter.skips(table.times(table.sample, column))
+        ticks = np.repeat(ticks[1:], 1 + np.where(skips < counter.lap / 2, skips, 0).clip(0))
+    return measured_rate(ticks)
+
+
+def _rate_from_clock(table: Table, measured: float) -> float:
+    if not MIN_RATE_HZ * 0.99 <= measured <= MAX_RATE_HZ:
+        clue = f" (as seconds, its time stamps show {measured:.3g} rows a second)" * (measured > 0)
+        raise InputError(
+            f"{table.path} does not say its sampling rate{clue}. Give the samples a second with "
+            "--rate, as in --rate 250."
+        )
+    return float(
+        round(measured) if abs(round(measured) / measured - 1) < 1e-3 else round(measured, 2)
+    )
+
+
+def _declared(unit: str) -> float:
+    return (None if unit[-1:].isdigit() else declared_microvolts(unit)) or 1.0
+
+
+def _unit_doubts(table: Table, layout: Layout, scales: Floats) -> Iterator[str]:
+    spreads = []
+    for at, column in enumerate(layout.channels):
+        values = table.numbers(table.sample, column) * scales[at]
+        values = values[np.isfinite(values)]
+        if values.size and at not in layout.auxiliary:
+            spreads.append(float(np.abs(values - np.median(values)).mean()))
+    if spreads and 0 < max(spreads) < _FAINTEST_UV:
+        yield (
+            f"The values vary by only {max(spreads):.2g} µV, far less than EEG does. If they are "
+            "volts or millivolts, give --unit V or --unit mV."
+        )
+
+
+def _start_time(table: Table, layout: Layout) -> datetime | None:
+    if layout.clock is None:
+        return None
+    times = table.times(table.sample[:50], layout.clock.column) * (layout.clock.scale or 1.0)
+    return next((datetime.fromtimestamp(t) for t in times.tolist() if is_unix_time(t)), None)

@@ -1,0 +1,94 @@
+"""From the rows of a table to blocks of samples, once its layout is known."""
+
+from collections.abc import Iterator
+from itertools import chain, pairwise
+
+import numpy as np
+
+from trieeg.devices.files.stamped import Block
+from trieeg.devices.files.text.layout import Layout
+from trieeg.devices.files.text.rows import Row
+from trieeg.devices.files.text.table import Table, texts_of
+from trieeg.stream.errors import InputError
+from trieeg.stream.types import Floats, Marker
+
+_NO_MARK = ("", "0", "nan", "n/a")
+
+
+def read_blocks(table: Table, layout: Layout, scales: Floats, doubts: list[str]) -> Iterator[Block]:
+    """`scales` holds microvolts per unit for each channel. Doubts are added as they arise."""
+    held = dict.fromkeys(layout.markers, "")
+    complete = True
+    for block, following in pairwise(chain(table.blocks(), [[]])):
+        if not following and _is_cut(table, layout, block[-1]):
+            doubts.append(
+                f"The file is cut short, on line {block.pop().line}. It is read to there."
+            )
+        _check_widths(table, layout, block)
+        rows, marks = _samples_and_marks(layout, block, held)
+        data = np.array([table.numbers(rows, column) for column in layout.channels])
+        missing = ~np.isfinite(data)
+        if complete and missing.any():
+            complete = False
+            line = rows[int(missing.any(axis=0).argmax())].line
+            doubts.append(f"Some values are missing, the first on line {line}.")
+        clock, counter = layout.clock, layout.counter
+        yield Block(
+            np.where(missing, np.nan, data) * scales[:, None],
+            table.times(rows, clock.column) * (clock.scale or 1.0) if clock else None,
+            table.times(rows, counter[0]) if counter else None,
+            marks,
+        )
+
+
+def _is_cut(table: Table, layout: Layout, last: Row) -> bool:
+    """Whether the last row is shorter than all before it, or ends in half a number."""
+    shortest = min((len(row.cells) for row in table.sample if row != last), default=0)
+    try:
+        for column in layout.channels:
+            table.numbers([last], column)
+    except InputError:
+        return last.cells[-1].rstrip("+-").endswith(("e", "E")) or len(last.cells) < shortest
+    return len(last.cells) < shortest
+
+
+def _check_widths(table: Table, layout: Layout, rows: list[Row]) -> None:
+    """A value too many or too few would put the others in the wrong channels."""
+    least, most = max(layout.channels) + 1, table.width
+    for row in rows:
+        count = len(row.cells)
+        if count < least or (count > most and "".join(row.cells[most:]).strip()):
+            raise InputError(
+                f"{table.path}, line {row.line}: there are {count} values where the table has "
+                f"{most} columns. Correct or remove that line."
+            )
+
+
+def _samples_and_marks(
+    layout: Layout, rows: list[Row], held: dict[int, str]
+) -> tuple[list[Row], list[tuple[int, Marker]]]:
+    """A row with a marker and no sample is an event between two samples."""
+    marks = []
+    events = []
+    for column in layout.markers:
+        for index, cell in enumerate(texts_of(rows, column)):
+            if cell == held[column]:
+                continue
+            held[column] = cell
+            if (text := _mark(cell)).casefold() not in _NO_MARK:
+                marks.append((index, Marker(0.0, text)))
+                if not any(rows[index].cells[channel].strip() for channel in layout.channels):
+                    events.append(index)
+                    held[column] = ""
+    between = np.unique(np.array(events, dtype=int))
+    marks = [(index - int(np.searchsorted(between, index)), mark) for index, mark in sorted(marks)]
+    skipped = set(events)
+    return [row for index, row in enumerate(rows) if index not in skipped], marks
+
+
+def _mark(cell: str) -> str:
+    """A code reads the same whether it was saved as 2, 2.0 or 2,000000."""
+    try:
+        return f"{float(cell.replace(',', '.')) + 0.0:.15g}"
+    except ValueError:
+        return cell.strip()
