@@ -1,14 +1,17 @@
 """The `trieeg` command."""
 
+import functools
 import io
 import os
 import sys
+from collections.abc import Callable
 from importlib import import_module
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 _COMMANDS = ("monitor", "screen", "review", "devices", "history", "calibrate", "evaluate", "study")
+_WITHOUT_KERNELS = ("devices", "history")
 
 # The arrays here are small. A pool of BLAS threads would only spin between calls.
 _THREAD_LIMITS = (
@@ -38,6 +41,17 @@ def _root(
     """
 
 
+def _announcing(command: Callable[..., None]) -> Callable[..., None]:
+    @functools.wraps(command)
+    def run(**values: Any) -> None:
+        from trieeg.cli.compiling import announce_compiling
+
+        announce_compiling()
+        command(**values)
+
+    return run
+
+
 def build_app() -> typer.Typer:
     app = typer.Typer(
         callback=_root,
@@ -49,7 +63,8 @@ def build_app() -> typer.Typer:
     for name in _COMMANDS:
         if not os.path.exists(f"{os.path.dirname(__file__)}/commands/{name}.py"):  # SCAFFOLD
             continue
-        app.command(name)(getattr(import_module(f"trieeg.cli.commands.{name}"), name))
+        command = getattr(import_module(f"trieeg.cli.commands.{name}"), name)
+        app.command(name)(command if name in _WITHOUT_KERNELS else _announcing(command))
     return app
 
 

@@ -1,6 +1,7 @@
 """The one engine behind live monitoring, replay and review."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 from trieeg.dsp.detect import Watch
 from trieeg.dsp.features import describe
@@ -88,5 +89,6 @@ class Engine:
             self.latest = measures = self.measurer.step(step)
             self.screener.step(measures)
             features = describe(measures, self.channels, self._pairs, self.screener.status.fd)
-            results += [features, *self.watch.step(measures, features)]
+            alerts = self.watch.step(measures, features)
+            results += [replace(features, watched=self.watch.status.watched), *alerts]
         return results

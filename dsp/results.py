@@ -22,6 +22,7 @@ class Features:
         gamma_mse: Of the last 20 s, renewed on whole seconds.
         fd: Of the last 60 usable seconds, and only if they pass as resting EEG.
         rms_uv: Size of each channel from 2 to 40 Hz over the last 2 s.
+        watched: The channels on which a seizure could be caught at this moment.
     """
 
     t: float
@@ -35,11 +36,14 @@ class Features:
     fd: float | None
     quality: Mapping[str, Quality]
     rms_uv: Mapping[str, float]
+    watched: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
 class Alert:
-    """A condition starting or ending. Every start is followed by one end of the same kind.
+    """A condition starting or ending. Every start is followed by an end of the same kind.
+
+    A technical alert that lasts starts again at a higher priority, marked as `escalated`.
 
     Attributes:
         t: When it was decided, which is later than when it began.

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from trieeg.cli.alarms.board import RANK
+from trieeg.cli.text import clock
 from trieeg.dsp.results import Alert, Priority
 
 
@@ -79,7 +80,7 @@ class Faults:
             state="end",
             priority=known.priority,
             category="technical",
-            message=f"{'Over' if ended_by == 'recovery' else 'Still so at the end'}: {known.message}",
+            message=f"Lasted {clock(t - known.onset)}",
             details={"onset": known.onset, "duration": t - known.onset, "ended_by": ended_by},
         )
 

@@ -1,0 +1,81 @@
+"""`trieeg monitor`, from its options to its last line."""
+
+import json
+import os
+import sys
+import threading
+import time
+from contextlib import ExitStack
+
+from trieeg.cli.flags import SourceFlags
+from trieeg.cli.live.feed import Feed
+from trieeg.cli.live.printing import print_events, write_lines
+from trieeg.cli.live.relay import Relay
+from trieeg.cli.live.session import Session, SessionOptions
+from trieeg.cli.live.signals import stop_on_signals
+from trieeg.cli.live.wording import summary_lines
+from trieeg.cli.output import warn
+from trieeg.cli.run_flags import AlarmFlags, RunFlags
+from trieeg.dsp.settings import resolve_settings
+from trieeg.stream import NoResultError
+
+_STALL_S = 5.0
+
+
+def run_monitor(
+    spec: str,
+    flags: SourceFlags,
+    run: RunFlags,
+    alarms: AlarmFlags,
+    *,
+    wide_band: bool,
+    as_json: bool,
+) -> None:
+    dashboard = not as_json and _has_terminal()
+    with ExitStack() as undo:
+        source = undo.enter_context(flags.open(spec))
+        settings = resolve_settings(source.info, flags.channels, flags.mains, alarms.sensitivity)
+        relay = Relay(
+            settings.selection.names, alarms.on_alert, alarms.alert_timeout, alarms.lsl_out
+        )
+        undo.callback(relay.close)
+        feed = Feed(source, settings, run, paced=dashboard or source.info.kind == "simulator")
+        undo.pop_all()
+    sound = alarms.sound if dashboard else "off"  # only the dashboard has a key to acknowledge
+    options = SessionOptions(dashboard=dashboard, sound=sound, wide_band=wide_band)
+    session = Session(feed, settings, relay, options)
+    shown = threading.Event()
+    with stop_on_signals(session.stop):
+        with session:
+            threading.Thread(target=_outlast, args=(session, shown), daemon=True).start()
+            if dashboard:
+                from trieeg.cli.dashboard.app import show_dashboard
+
+                show_dashboard(session, stay=run.duration is None)
+            else:
+                print_events(session, as_json=as_json)
+            shown.set()
+        summary = session.summary()
+        write_lines([json.dumps(summary)] if as_json else summary_lines(summary))
+    for problem in (relay.problem, feed.recorder and feed.recorder.status.error):
+        if problem:
+            warn(problem)
+    if session.error:
+        raise session.error
+    if not summary["samples"] and not session.stopping:
+        raise NoResultError(f"{source.info.name} gave no samples. Check that it is sending.")
+
+
+def _has_terminal() -> bool:
+    streams = (sys.stdin, sys.stdout)
+    return all(s is not None and s.isatty() for s in streams) and os.environ.get("TERM") != "dumb"
+
+
+def _outlast(session: Session, shown: threading.Event) -> None:
+    """End the process if it was told to stop and only a stalled terminal is holding it."""
+    session.finished.wait()
+    while not session.stopping:
+        time.sleep(0.2)
+    if not shown.wait(_STALL_S):
+        session.close()
+        os._exit(0)

@@ -1,0 +1,76 @@
+"""Events in words, for the dashboard and for plain lines."""
+
+from trieeg.cli.events import Event
+from trieeg.cli.text import clock, number, printable
+
+MARKS = {"low": "!", "medium": "!!", "high": "!!!"}
+_TITLES = {"wcc_rise": "WCC rise", "notify_failed": "Notification failed"}
+_ACTIONS = {
+    "acknowledge": "Acknowledged",
+    "audio_pause": "Audio paused",
+    "audio_resume": "Audio resumed",
+    "test": "Alarm tested",
+}
+
+
+def title(kind: str) -> str:
+    return _TITLES.get(kind, kind.replace("_", " ").capitalize())
+
+
+def headline(event: Event) -> str:
+    """A few words."""
+    match event["type"]:
+        case "alert" if event["state"] == "start":
+            return f"{MARKS[event['priority']]} {title(event['kind'])}"
+        case "alert":
+            seen_to_end = event["ended_by"] in ("signal", "recovery")
+            return f"{title(event['kind'])} {'over' if seen_to_end else 'cut off'}"
+        case "gap":
+            return f"Gap of {event['duration']:.1f} s"
+        case "marker":
+            return f"▼ {printable(event['text'])}"
+        case "action":
+            return _ACTIONS[event["action"]]
+    return "Note"
+
+
+def sentence(event: Event) -> str:
+    """One line, with the time first."""
+    if event["type"] == "features":
+        quality = ", ".join(f"{name} {state}" for name, state in event["quality"].items())
+        text = (
+            f"mean frequency {number(event['mean_frequency_hz'], 1)} Hz  "
+            f"theta WCC {number(event['theta_wcc'])}  "
+            f"gamma MSE {'/'.join(map(number, event['gamma_mse'].values()))}  "
+            f"FD {number(event['fd'])}  {quality}"
+        )
+    elif event["type"] == "wide_band":
+        text = wide_band_line(event)
+    else:
+        text = ": ".join(filter(None, (headline(event), event.get("message"))))
+    return f"{clock(max(0, event['t'])):>7}  {printable(text)}"
+
+
+def wide_band_line(event: Event) -> str:
+    parts = (("slope", "slope", 1), ("HFO/min", "hfo_per_minute", 0), ("DC µV", "dc_shift_uv", 0))
+    return "  ".join(
+        f"{label} {'/'.join(number(value, digits) for value in event[key].values())}"
+        for label, key, digits in parts
+    )
+
+
+def summary_lines(summary: Event) -> list[str]:
+    alerts = ", ".join(f"{title(kind)} {count}" for kind, count in summary["alerts"].items())
+    lines = [
+        f"{'SIMULATED ' if summary['simulated'] else ''}{summary['source']}: "
+        f"{clock(summary['t'])} on {', '.join(summary['channels'])}, "
+        f"{summary['samples']} samples, {summary['lost_samples']} lost.",
+        f"Alerts: {alerts or 'none'}. Last FD: {number(summary['fd'])}.",
+    ]
+    if summary["recording"]:
+        missing = summary["unrecorded_samples"]
+        lines.append(
+            f"Recorded to {summary['recording']}"
+            + (f" ({missing} samples could not be written)" if missing else "")
+        )
+    return [printable(line) for line in lines]

@@ -1,0 +1,16 @@
+"""Loading or compiling every kernel before it is needed, so that none stalls a live run."""
+
+import numpy as np
+
+from trieeg.dsp.engine import Engine
+from trieeg.dsp.screening import ScreeningPlan
+from trieeg.stream.types import Chunk, StreamInfo
+
+_RATE_HZ = 250
+_SECONDS = 36  # fills the longest window, and the shortest screening
+
+
+def warm_up() -> None:
+    info = StreamInfo(name="warm-up", rate=_RATE_HZ, labels=("P3", "P4", "Oz"))
+    noise = 10 * np.random.default_rng(0).standard_normal((3, _SECONDS * _RATE_HZ))
+    Engine(info, screening=ScreeningPlan(settle=4, seconds=30)).push(Chunk(0, noise))
