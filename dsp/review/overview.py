@@ -1,0 +1,140 @@
+"""What a whole recording looked like: totals, and trends in a fixed number of columns."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from trieeg.dsp.detect import WatchStatus
+from trieeg.dsp.grid import HOP_S
+from trieeg.dsp.measures.spectrum import BIN_HZ, bins
+from trieeg.dsp.measuring import Measures
+from trieeg.dsp.results import Features
+from trieeg.dsp.review.columns import Columns, Series
+from trieeg.stream.types import Floats
+
+SPECTROGRAM_HZ = (1.0, 30.5)
+_BINS = bins(*SPECTROGRAM_HZ)
+_FREQUENCIES_HZ = np.arange(*SPECTROGRAM_HZ, BIN_HZ)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Spread:
+    """A measure over every hop that had it."""
+
+    mean: float
+    min: float
+    max: float
+
+    @classmethod
+    def of(cls, series: Series, row: int = 0) -> "Spread | None":
+        weights = series.filled[row] * np.diff(series.edges)
+        if not weights.any():
+            return None
+        return cls(
+            mean=float(np.nansum(series.mean[row] * weights) / weights.sum()),
+            min=float(np.nanmin(series.low[row])),
+            max=float(np.nanmax(series.high[row])),
+        )
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Trends:
+    """The recording over time. `watched`, `good` and `live` are 1 or 0 at each hop.
+
+    Attributes:
+        good, live, gamma_mse: A row for each channel.
+        spectrograms: For each channel, µV²/Hz at `frequencies_hz`, while it had a signal.
+    """
+
+    watched: Series
+    theta_wcc: Series
+    wcc_threshold: Series
+    mean_frequency_hz: Series
+    fd: Series
+    good: Series
+    live: Series
+    gamma_mse: Series
+    spectrograms: tuple[Series, ...]
+    frequencies_hz: Floats
+
+
+class Overview:
+    """Takes every hop of a recording.
+
+    Attributes:
+        watched_s: How long a seizure could have been caught on at least one channel.
+        fully_watched_s: How long on all of them.
+        learning_s, blind_s: How long on none, for want of a baseline or of a usable signal.
+        quality_s: By channel, the seconds in each state of quality.
+        first_fd, last_fd: The oldest and the newest rolling FD that there was.
+    """
+
+    def __init__(self, channels: tuple[str, ...]) -> None:
+        self.watched_s = self.fully_watched_s = self.learning_s = self.blind_s = 0.0
+        self.first_fd: float | None = None
+        self.last_fd: float | None = None
+        self._hops: dict[str, Counter[str]] = {name: Counter() for name in channels}
+        self._sizes = [1] * 5 + [len(channels)] * 3 + [len(_FREQUENCIES_HZ)] * len(channels)
+        self._columns = Columns(sum(self._sizes), HOP_S)
+
+    @property
+    def quality_s(self) -> dict[str, dict[str, float]]:
+        return {
+            name: {state: count * HOP_S for state, count in hops.most_common()}
+            for name, hops in self._hops.items()
+        }
+
+    def add(self, features: Features, measures: Measures, watch: WatchStatus) -> None:
+        watched = watched_channels(watch)
+        if watched:
+            self.watched_s += HOP_S
+            self.fully_watched_s += HOP_S * (len(watched) == len(self._hops))
+        elif watch.learnt < 1 and any(measures.contact.live):
+            self.learning_s += HOP_S
+        else:
+            self.blind_s += HOP_S
+        if features.fd is not None:
+            self.first_fd = features.fd if self.first_fd is None else self.first_fd
+            self.last_fd = features.fd
+        for name, state in features.quality.items():
+            self._hops[name][state] += 1
+        values = (
+            bool(watched),
+            features.theta_wcc,
+            watch.wcc_threshold,
+            features.mean_frequency_hz,
+            features.fd,
+            *(state == "good" for state in features.quality.values()),
+            *measures.contact.live,
+            *features.gamma_mse.values(),
+        )
+        density = np.abs(measures.spectra[:, _BINS]) ** 2 / BIN_HZ
+        density[np.logical_not(measures.contact.live)] = np.nan
+        column = np.concatenate((np.array(values, dtype=float), density.ravel()))
+        self._columns.add(round(features.t / HOP_S) - 1, column[:, np.newaxis])
+
+    def trends(self, duration: float) -> Trends:
+        whole = self._columns.series(math.ceil(duration / HOP_S))
+        firsts = np.cumsum([0, *self._sizes[:-1]]).tolist()
+        watched, wcc, threshold, frequency, fd, good, live, gamma, *spectrograms = map(
+            whole.rows, firsts, self._sizes
+        )
+        return Trends(
+            watched=watched,
+            theta_wcc=wcc,
+            wcc_threshold=threshold,
+            mean_frequency_hz=frequency,
+            fd=fd,
+            good=good,
+            live=live,
+            gamma_mse=gamma,
+            spectrograms=tuple(spectrograms),
+            frequencies_hz=_FREQUENCIES_HZ,
+        )
+
+
+def watched_channels(watch: WatchStatus) -> tuple[str, ...]:
+    """Where a seizure could be caught by a detector that has its baseline."""
+    return watch.watched if watch.learnt >= 1 else ()
