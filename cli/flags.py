@@ -46,16 +46,18 @@ class FileFlags:
     ] = None
     board: Annotated[str | None, Option(help="The BrainFlow board that wrote the file.")] = None
     stream: Annotated[str | None, Option(help="Which stream of an XDF file to read.")] = None
+    profile: Annotated[
+        str | None, Option(metavar="NAME", help="Use the channels and options saved as NAME.")
+    ] = None
+    save_profile: Annotated[
+        str | None, Option(metavar="NAME", help="Save these channels and options as NAME.")
+    ] = None
 
     def open(self, source: str) -> "Source":
-        from trieeg.devices import SourceOptions, open_source
+        """Open the source. A profile's `channels` and `mains` arrive in its `info.settings`."""
+        from trieeg.cli.profiles import open_with_profile
 
-        known = {field.name for field in dataclasses.fields(SourceOptions)}
-        values = {name: value for name, value in vars(self).items() if name in known}
-        if self.labels is not None:
-            values["labels"] = tuple(label.strip() for label in self.labels.split(","))
-        values["params"] = tuple(values.get("params") or ())
-        return open_source(source, SourceOptions(**values))
+        return open_with_profile(source, vars(self), self.profile, self.save_profile)
 
 
 @dataclasses.dataclass(frozen=True)

@@ -58,7 +58,7 @@ class Counter:
         moves[moves >= packets - min(_STUTTER, packets // 8)] -= packets
         if self.repeats > 1:
             moves[moves == 0] = 1
-        return (moves.astype(np.int64) - 1) * self.repeats
+        return np.asarray((moves - 1) * self.repeats, np.int64)
 
 
 class Timeline:

@@ -1,0 +1,13 @@
+"""`brainflow:BOARD`: any board that BrainFlow has a driver for."""
+
+from trieeg.devices.brainflow.link import BrainFlowLink
+from trieeg.devices.brainflow.request import read_request
+from trieeg.devices.live.source import LiveSource
+from trieeg.devices.options import SourceOptions
+from trieeg.stream.source import Source
+
+
+def open_source(argument: str, options: SourceOptions) -> Source:
+    """Connect to the board with this name or id."""
+    request = read_request(argument, options)
+    return LiveSource(lambda: BrainFlowLink(request), options)
