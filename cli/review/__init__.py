@@ -1,0 +1,1 @@
+"""`trieeg review`: a whole recording as findings, JSON, tables and a page."""
