@@ -68,6 +68,14 @@ def ramp(channels, period):
     return np.arange(period) + np.arange(channels)[:, None]
 
 
+def write_playback(path, microvolts, numbers, speed):
+    """A Cyton recording as BrainFlow writes it. The playback board keeps the pace of its stamps."""
+    rows = np.zeros((len(numbers), 24))
+    rows[:, 0], rows[:, 1 : 1 + len(microvolts)] = numbers % 256, microvolts.T
+    rows[:, 22] = 1.7e9 + numbers / 250 / speed
+    np.savetxt(path, rows, fmt="%.6f", delimiter="\t")
+
+
 class Sender:
     """Sends `data` (channels x samples) over and over. `settings` go to `_serial` or `_lsl`."""
 
