@@ -1,5 +1,6 @@
 """The dementia screening score, FD (Watanabe 2019)."""
 
-from trieeg.dsp.screening.screener import FdStatus, Screener, ScreeningPlan
+from trieeg.dsp.screening.result import FdStatus, Screening, ScreeningPlan
+from trieeg.dsp.screening.screener import Screener
 
-__all__ = ["FdStatus", "Screener", "ScreeningPlan"]
+__all__ = ["FdStatus", "Screener", "Screening", "ScreeningPlan"]

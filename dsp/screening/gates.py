@@ -1,0 +1,189 @@
+"""Whether clean seconds are resting EEG. Noise gets a normal-looking FD, so it is stopped here.
+
+The measured margin of each limit is in docs/screening-method.md.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from statistics import median
+
+import numpy as np
+from numpy.typing import NDArray
+
+from trieeg.dsp.jit import vector_kernel
+from trieeg.dsp.measures.spectrum import BIN_HZ, bins
+from trieeg.dsp.screening.reasons import Reason
+from trieeg.dsp.screening.seconds import KEPT_BINS, Second, peak_share
+from trieeg.stream.types import Floats, StreamInfo
+
+TONE_SHARE = 0.9
+STEADY_POWER = 0.08  # SD of the log of 4-14 Hz power; even noise varies twice as much
+PULSE_KURTOSIS = 6.0
+BRIDGED_UV = 1.4  # a pair's difference from 2 to 40 Hz
+MIN_RMS_UV = 2.0
+
+_HZ = np.arange(KEPT_BINS.stop) * BIN_HZ
+_RHYTHM, _LOW, _HIGH, _BROAD = bins(4, 14.5), bins(2, 14), bins(14, 40), bins(2, 25)
+_PAIRS = ((0, 1), (0, 2), (1, 2))
+_LAGS_S = (4, 7)  # over which no brain rhythm keeps its phase
+
+
+@dataclass(frozen=True)
+class Rhythm:
+    """The strongest 4-14 Hz activity that the channels do not simply share.
+
+    Attributes:
+        db: Its height over the 1/f background, as a mean over 1.5 Hz.
+    """
+
+    hz: float
+    db: float
+
+
+@dataclass(frozen=True, eq=False)
+class Summary:
+    """Means over the seconds, by 0.5 Hz bin.
+
+    Attributes:
+        power: By channel, in µV².
+        coherence, difference: By pair; magnitude-squared, and in µV².
+        steadiness: From 0 to 1, the share of the power that keeps its phase for seconds. The
+            second row is with the mean of the channels taken away.
+        variation: SD of the log of each second's 4-14 Hz power.
+    """
+
+    power: Floats
+    coherence: Floats
+    difference: Floats
+    steadiness: Floats
+    variation: float
+
+
+def summarise(seconds: Sequence[Second]) -> Summary:
+    spectra = np.array([second.spectra for second in seconds])
+    starts = np.array([second.start for second in seconds])
+    power, coherence, difference, steadiness = np.zeros((4, 3, KEPT_BINS.stop))
+    variation = _summarise(spectra, starts, power, coherence, difference, steadiness)
+    return Summary(power, coherence, difference, steadiness[:2], variation)
+
+
+class Gates:
+    def __init__(self, info: StreamInfo, channels: tuple[str, ...]) -> None:
+        self._channels = channels
+        top = min(30.0, 0.4 * info.rate, max(20.0, 0.7 * (info.lowpass_hz or np.inf)))
+        self._background = ((_HZ >= 2) & (_HZ < 4)) | ((_HZ > 14) & (_HZ <= top))
+        line = np.stack((np.ones_like(_HZ), np.log(np.maximum(_HZ, BIN_HZ))), axis=1)
+        self._fit = line[_RHYTHM] @ np.linalg.pinv(line[self._background])
+
+    def rhythm(self, summary: Summary) -> Rhythm:
+        """Noise on the ear clip reaches all channels alike, so their differences leave it out."""
+        db = 10 * np.log10(summary.difference.sum(axis=0) + 1e-30)
+        excess = db[_RHYTHM] - self._fit @ db[self._background]
+        smooth = excess[:-2] + excess[1:-1] + excess[2:]
+        peak = int(smooth.argmax())
+        return Rhythm(float(_HZ[_RHYTHM][peak + 1]), float(smooth[peak]) / 3)
+
+    def check(self, seconds: Sequence[Second]) -> Rhythm | Reason:
+        """The rhythm if these seconds pass as resting EEG, and otherwise why not."""
+        summary = summarise(seconds)
+        rhythm, chance = self.rhythm(summary), len(seconds) ** -0.5
+        peak = round(rhythm.hz / BIN_HZ)
+        least_db = 0.8 + 9.3 * chance  # 2 dB for a minute
+        if _is_tone(summary, peak, rhythm.db - least_db, chance):
+            return Reason("tone")
+        if median(second.kurtosis for second in seconds) > PULSE_KURTOSIS:
+            return Reason("pulses")
+        rms = float(np.sqrt(summary.power[:, _LOW.start :].sum() / 3))
+        if strangers := self._strangers(summary, peak, chance):
+            hum = median(max(second.contact.mains_uv) for second in seconds)
+            return Reason("mains" if hum > 3 * rms else "noise", strangers)
+        if bridged := self._bridged(summary, rhythmic=rhythm.db >= least_db):
+            return Reason("bridged", bridged)
+        if rhythm.db < least_db:
+            return Reason("no_rhythm")
+        return Reason("wrong_unit") if rms < MIN_RMS_UV else rhythm
+
+    def _strangers(self, summary: Summary, peak: int, chance: float) -> tuple[str, ...]:
+        """Channels that share no more with either other than chance gives, anywhere."""
+        broad = summary.coherence[:, _BROAD].sum(axis=1) / (_BROAD.stop - _BROAD.start)
+        narrow = summary.coherence[:, peak - 1 : peak + 2].sum(axis=1) / 3
+        shared = ((broad > 0.03 + 2 * chance**2) | (narrow > 12 * chance**2)).tolist()
+        linked = {n for pair, link in zip(_PAIRS, shared, strict=True) if link for n in pair}
+        return tuple(name for n, name in enumerate(self._channels) if n not in linked)
+
+    def _bridged(self, summary: Summary, *, rhythmic: bool) -> tuple[str, ...]:
+        """Pairs whose difference is tiny, or is small and only an amplifier's white noise."""
+        lows = summary.difference[:, _LOW].sum(axis=1).tolist()
+        highs = summary.difference[:, _HIGH].sum(axis=1).tolist()
+        own = summary.power[:, _LOW].sum(axis=1).tolist()
+        bridged: set[int] = set()
+        for (a, b), low, high in zip(_PAIRS, lows, highs, strict=True):
+            white = rhythmic and low < 0.6 * high and low < 0.1 * min(own[a], own[b])
+            if white or low + high < BRIDGED_UV**2:
+                bridged |= {a, b}
+        return tuple(self._channels[n] for n in sorted(bridged))
+
+
+def _is_tone(summary: Summary, peak: int, spare_db: float, chance: float) -> bool:
+    """Real rhythms wax, wane and drift in phase.
+
+    A faint tone counts too if there would be no rhythm without it.
+    """
+    if summary.variation < STEADY_POWER or peak_share(summary.power.sum(axis=0)) > TONE_SHARE:
+        return True
+    steady = float(summary.steadiness[1, peak - 1 : peak + 2].max())
+    if steady > 0.1 + 2 * chance and (1 - steady) * 10 ** (spare_db / 10) < 1:
+        return True
+    return bool(summary.steadiness[:, _RHYTHM].max() > 0.25 + 2.7 * chance)
+
+
+@vector_kernel
+def _summarise(
+    spectra: NDArray[np.complex128],
+    starts: NDArray[np.int64],
+    power: Floats,
+    coherence: Floats,
+    difference: Floats,
+    steadiness: Floats,
+) -> float:
+    """Fill in the arrays of a `Summary` from seconds x 3 x bins, and return its variation."""
+    count, _, width = spectra.shape
+    low, high = 8, 29  # 4 to 14 Hz
+    cross = np.zeros((3, width), np.complex128)
+    logs = squares = 0.0
+    for n in range(count):
+        band = 1e-30
+        for pair in range(3):
+            a, b = pair // 2, min(pair + 1, 2)
+            for k in range(width):
+                z, apart = spectra[n, pair, k], spectra[n, a, k] - spectra[n, b, k]
+                power[pair, k] += (z.real**2 + z.imag**2) / count
+                difference[pair, k] += (apart.real**2 + apart.imag**2) / count
+                cross[pair, k] += spectra[n, a, k] * spectra[n, b, k].conjugate()
+            for k in range(low, high):
+                band += spectra[n, pair, k].real ** 2 + spectra[n, pair, k].imag ** 2
+        logs, squares = logs + np.log(band), squares + np.log(band) ** 2
+    for pair in range(3):
+        for k in range(width):
+            both = power[pair // 2, k] * power[min(pair + 1, 2), k] * count**2 + 1e-30
+            coherence[pair, k] = (cross[pair, k].real ** 2 + cross[pair, k].imag ** 2) / both
+    for k in range(low, high):
+        steadiness[0, k] = steadiness[1, k] = 1.0
+        for lag in _LAGS_S:
+            whole = common = 0j
+            pairs = 0
+            for n in range(lag, count):
+                if starts[n] - starts[n - lag] == lag:
+                    now = before = 0j
+                    for channel in range(3):
+                        whole += spectra[n, channel, k] * spectra[n - lag, channel, k].conjugate()
+                        now += spectra[n, channel, k]
+                        before += spectra[n - lag, channel, k]
+                    common += now * before.conjugate()
+                    pairs += 1
+            pairs = max(pairs, count // 2)  # a few pairs may agree by chance
+            total = power[0, k] + power[1, k] + power[2, k] + 1e-30
+            local = (difference[0, k] + difference[1, k] + difference[2, k]) / 3 + 1e-30
+            steadiness[0, k] = min(steadiness[0, k], abs(whole) / pairs / total)
+            steadiness[1, k] = min(steadiness[1, k], abs(whole - common / 3) / pairs / local)
+    return float(np.sqrt(max(squares / count - (logs / count) ** 2, 0.0)))

@@ -1,0 +1,199 @@
+"""Which seconds are usable: those whose 4 s segment is clean, as is that of the second before."""
+
+from collections import Counter, deque
+from dataclasses import dataclass
+from statistics import median
+
+import numpy as np
+from numpy.typing import NDArray
+
+from trieeg.dsp.grid import HOP_S, RATE, WINDOW
+from trieeg.dsp.jit import vector_kernel
+from trieeg.dsp.measures.spectrum import bins
+from trieeg.dsp.measuring import Measures
+from trieeg.dsp.quality import Contact
+from trieeg.dsp.screening.reasons import CONTACT_FAULTS, Reason
+from trieeg.stream.types import Floats
+
+SEGMENT_S = 4
+KEPT_BINS = bins(0, 40)
+_WINDOW_S = WINDOW / RATE
+_WORST_FIRST = (*CONTACT_FAULTS, "muscle", "movement")
+_SLOW = bins(2, 7)
+_SURGE = 10**0.8  # 8 dB
+_USUAL_SEGMENTS, _LEAST_SEGMENTS = 45, 3
+_LONGEST_SURGE_S = 600
+_TINY_UV = (1e-9, 0.08)  # EEG in volts or millivolts. An idle amplifier is noisier than this
+_HUGE_UV = 500.0
+_TONE_SHARE = 0.95  # of a single spectrum, which varies more than the mean that the gates see
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Second:
+    """What the screening keeps of [start, start + 1).
+
+    Attributes:
+        spectra: Of the 2 s that end with it, channels x `KEPT_BINS`.
+        kurtosis: Of its spikiest channel. About 3 for EEG, and far more for a heartbeat.
+    """
+
+    start: int
+    spread: float
+    gap_sd: float | None
+    alpha_power: Floats
+    spectra: NDArray[np.complex128]
+    kurtosis: float
+    contact: Contact
+
+
+def second_of(measures: Measures) -> Second | None:
+    """The second that ends at this hop, if one does and its measures are there."""
+    t = measures.hop.t
+    if not t.is_integer() or measures.spread_uv3 is None or measures.alpha_power is None:
+        return None
+    return Second(
+        int(t) - 1,
+        measures.spread_uv3,
+        measures.gap_sd,
+        measures.alpha_power,
+        measures.spectra[:, KEPT_BINS].copy(),
+        _kurtosis(measures.hop.signal[:, -RATE:].copy()),
+        measures.contact,
+    )
+
+
+@vector_kernel
+def _kurtosis(second: Floats) -> float:
+    """Of the change over 20 ms, in which slow waves count for little."""
+    highest, lag = 0.0, RATE // 50
+    for channel in range(second.shape[0]):
+        squares = fourths = 0.0
+        for n in range(lag, second.shape[1]):
+            square = (second[channel, n] - second[channel, n - lag]) ** 2
+            squares, fourths = squares + square, fourths + square * square
+        if squares > 0:
+            highest = max(highest, (second.shape[1] - lag) * fourths / (squares * squares))
+    return highest
+
+
+class SurgeWatch:
+    """Finds slow waves far above a person's usual, as in a seizure too small for the quality rules.
+
+    A surge does not become the usual level until it has lasted 10 minutes.
+    """
+
+    def __init__(self) -> None:
+        self._usual: deque[list[float]] = deque(maxlen=_USUAL_SEGMENTS)
+        self._calm_at = 0.0
+
+    def surging(self, t: float, seconds: list[Second]) -> bool:
+        spectra = np.array([second.spectra[:, _SLOW] for second in seconds]).view(np.float64)
+        powers = (np.einsum("sck,sck->c", spectra, spectra) / len(seconds)).tolist()
+        if t - self._calm_at > _LONGEST_SURGE_S:
+            self.forget()
+        if len(self._usual) >= _LEAST_SEGMENTS and any(
+            power > _SURGE * median(usual)
+            for power, usual in zip(powers, zip(*self._usual, strict=True), strict=True)
+        ):
+            return True
+        self._usual.append(powers)
+        self._calm_at = t
+        return False
+
+    def forget(self) -> None:
+        """What came before may not have been this person's EEG."""
+        self._usual.clear()
+
+
+class Segments:
+    """Holds seconds back until their segment has been judged. Segments start at 0, 4, 8 s.
+
+    Attributes:
+        last_fault: What spoilt the last segment, if anything did.
+        losses: Seconds lost so far, by cause.
+    """
+
+    def __init__(self, channels: tuple[str, ...], settle: int) -> None:
+        self._channels = channels
+        self._waiting: list[Second] = []
+        self._start = 0
+        self._doubtful = False
+        self.last_fault: Reason | None = None
+        self._settle = settle
+        self._fault: Reason | None = None
+        self.surges = SurgeWatch()
+        self.losses: Counter[Reason] = Counter()
+
+    @property
+    def waiting(self) -> list[Second]:
+        """The seconds of the open segment that are usable if it ends now."""
+        if self._fault or self._doubtful:
+            return []
+        earliest = max(self._settle, self._start + bool(self.last_fault))
+        return [second for second in self._waiting if second.start >= earliest]
+
+    def restart(self, settle: int) -> None:
+        self._settle = settle
+        self.losses.clear()
+        self.surges.forget()
+
+    def lose(self, reason: Reason, start: float, stop: float) -> None:
+        """Spoil the open segment, for a cause that its hops do not show."""
+        self._fault = self._fault or reason
+        if (lost := int(stop - max(start, self._settle))) > 0:
+            self.losses[reason] += lost
+
+    def step(self, measures: Measures) -> list[Second] | None:
+        """The usable seconds of the segment that this hop ends, or None if it ends none."""
+        t, quality = measures.hop.t, measures.contact.quality
+        if t > self._start + SEGMENT_S:
+            self._open(int((t - HOP_S) // SEGMENT_S) * SEGMENT_S, Reason("missing", self._channels))
+        if measures.hop.restarted and t > self._start + HOP_S:
+            self._fault = Reason("missing", self._channels)
+        within = t >= self._start + _WINDOW_S  # quality looks 2 s back
+        self._doubtful = quality.count("good") < len(quality)
+        if within and self._doubtful and not self._fault:
+            self._fault = contact_fault(self._channels, measures)
+        if not self._fault and (second := second_of(measures)):
+            self._waiting.append(second)
+        if t < self._start + SEGMENT_S:
+            return None
+        if self._fault and self._fault.code in CONTACT_FAULTS[1:]:
+            self.surges.forget()
+        elif not self._fault and self._waiting and self.surges.surging(t, self._waiting):
+            self._fault = Reason("surge")
+        usable = self.waiting
+        if self._fault and t > self._settle:
+            self.losses[self._fault] += SEGMENT_S
+        self._open(int(t), self._fault)
+        return usable
+
+    def _open(self, start: int, last_fault: Reason | None) -> None:
+        self._start, self.last_fault = start, last_fault
+        self._waiting, self._fault = [], None
+
+
+def contact_fault(channels: tuple[str, ...], measures: Measures) -> Reason | None:
+    """The likeliest cause of what is wrong with the signal at this hop, if anything is."""
+    contact = measures.contact
+    faults = set(contact.quality) - {"good"}
+    if not faults:
+        return None
+    smallest, largest = min(contact.rms_uv), max(contact.rms_uv)
+    tiny = faults == {"flat"} and _TINY_UV[0] < smallest and largest < _TINY_UV[1]
+    if "missing" not in faults and (tiny or (smallest > _HUGE_UV and "railed" not in faults)):
+        return Reason("wrong_unit")
+    worst = next(name for name in _WORST_FIRST if name in faults)
+    if worst in ("bridged", "muscle", "movement"):
+        spectra = measures.spectra[:, KEPT_BINS]
+        if peak_share((spectra.real**2 + spectra.imag**2).sum(axis=0)) > _TONE_SHARE:
+            return Reason("tone")
+    named = zip(channels, contact.quality, strict=True)
+    return Reason(worst, tuple(name for name, quality in named if quality == worst))
+
+
+def peak_share(power: Floats) -> float:
+    """The share of a spectrum's 2-40 Hz power that lies within 1 Hz of its peak."""
+    power = power[bins(2, 40)]
+    peak, reach = int(power.argmax()), bins(0, 1).stop
+    return float(power[max(0, peak - reach) : peak + reach + 1].sum() / power.sum())
