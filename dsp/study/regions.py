@@ -1,0 +1,37 @@
+"""The five regions of electrode pairs in Yamaguchi 2019, section 2.2.3."""
+
+from collections.abc import Sequence
+
+from trieeg.stream.labels import site
+
+# Left, right, and neither. Odd numbers are on the left, though the source's text swaps the sides.
+_REGIONS = {
+    "lateral_sagittal": ("F7-T7 T7-P7", "F8-T8 T8-P8", ""),
+    "medial_sagittal": ("Fp1-F3 F3-C3 C3-P3 P3-O1", "Fp2-F4 F4-C4 C4-P4 P4-O2", ""),
+    "central_sagittal": ("", "", "Fz-Cz Cz-Pz"),
+    "lateral_coronal": ("F7-F3 T7-C3 P7-P3", "F4-F8 C4-T8 P4-P8", ""),
+    "medial_coronal": ("F3-Fz C3-Cz P3-Pz", "Fz-F4 Cz-C4 Pz-P4", "Fp1-Fp2 O1-O2"),
+}
+
+
+def find_regions(
+    pairs: Sequence[tuple[str, str]],
+) -> tuple[dict[str, list[int]], dict[str, tuple[list[int], list[int]]]]:
+    """Which of these pairs of channel names lie in each region, and on its left and its right.
+
+    A side keeps a pair only if the other side has its mirror image.
+    """
+    index = {frozenset(map(site, pair)): number for number, pair in enumerate(pairs)}
+    regions, sides = {}, {}
+    for name, parts in _REGIONS.items():
+        left, right, middle = (
+            [index.get(frozenset(pair.split("-"))) for pair in part.split()] for part in parts
+        )
+        if members := [number for number in left + right + middle if number is not None]:
+            regions[name] = members
+        mirrored = [
+            (a, b) for a, b in zip(left, right, strict=True) if a is not None and b is not None
+        ]
+        if mirrored:
+            sides[name] = [a for a, _ in mirrored], [b for _, b in mirrored]
+    return regions, sides
