@@ -36,7 +36,7 @@ class Hop:
     @property
     def restarted(self) -> bool:
         """Whether this is the first hop of the stream, or the first after a gap."""
-        return self.fresh == self.signal.shape[1]
+        return self.fresh == len(self.signal[0])
 
 
 class Hopper:

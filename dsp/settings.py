@@ -1,6 +1,7 @@
 """Everything besides the samples that decides the engine's results."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from trieeg.dsp.frontend.chain import MAINS_HZ
 from trieeg.stream.errors import InputError
@@ -17,7 +18,7 @@ class Settings:
     mains: str
     sensitivity: str
 
-    def stored(self) -> dict[str, str]:
+    def stored(self) -> dict[str, Any]:
         """The form that `StreamInfo.settings` and the engine's keywords take."""
         return {
             "channels": self.selection.spec,

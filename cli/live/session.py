@@ -129,6 +129,7 @@ class Session:
             "channels": list(self.settings.selection.names),
             "samples": analysis.engine.samples if analysis else 0,
             "lost_samples": self.lost_samples,
+            "bridged_samples": analysis.engine.hopper.bridge.bridged if analysis else 0,
             "unanalysed_samples": self.feed.dropped,
             "unprinted_events": self.outbox.dropped,
             "reconnections": self.feed.source.status.reconnections,

@@ -41,7 +41,7 @@ class GapBridge:
         if valid.all():
             return [self._join(chunk)]
         data = np.where(valid, chunk.data, np.nan)
-        present = valid.any(axis=0)
+        present = np.logical_or.reduce(valid)
         edges = [0, *(np.flatnonzero(np.diff(present)) + 1).tolist(), chunk.samples]
         return [
             self._join(Chunk(chunk.start + a, data[:, a:b]))

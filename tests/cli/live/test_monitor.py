@@ -1,0 +1,137 @@
+"""`trieeg monitor` without a terminal."""
+
+import signal
+import subprocess
+
+import numpy as np
+import pytest
+
+from support.command import PATIENCE_S, TRIEEG, Running, monitor, run, wait_until
+from support.recordings import read_whole, write_edf
+from support.signals import simulated
+from trieeg.devices import open_source
+from trieeg.stream.recording import read_log
+
+
+def alerts(events, kind):
+    return [e for e in events if e["type"] == "alert" and e["kind"] == kind]
+
+
+def test_the_demo_shows_the_warning_the_discharge_and_a_score_within_two_minutes():
+    events = monitor("sim:demo", "--speed", "max", "--duration", 120)
+    features = [event for event in events if event["type"] == "features"]
+    assert [event["t"] for event in features] == [n / 2 for n in range(1, 241)]
+    assert alerts(events, "wcc_rise")[0]["t"] < alerts(events, "discharge")[0]["t"]
+    assert not alerts(events, "bad_signal")
+    assert all(event["simulated"] for event in events)
+    assert set(features[-1]) >= {
+        *("mean_frequency_hz", "spread_uv3", "gap_sd", "theta_wcc", "wcc", "gamma_mse"),
+        *("fd", "quality"),
+    }
+    summary = events[-1]
+    assert (summary["type"], summary["samples"], summary["lost_samples"]) == ("summary", 30_000, 0)
+    assert summary["fd"] > 2.5
+
+
+def test_a_dropout_is_a_gap_and_an_alarm():
+    events = monitor("sim:dropout", "--speed", "max", "--duration", 45)
+    assert [(e["t"], e["duration"]) for e in events if e["type"] == "gap"] == [(25, 6)]
+    assert [(e["t"], e["state"]) for e in alerts(events, "no_data")] == [
+        (26.5, "start"),
+        (31, "end"),
+    ]
+    assert (events[-1]["lost_samples"], events[-1]["bridged_samples"]) == (1508, 8)
+
+
+def test_a_lead_coming_off_degrades_the_monitor_and_names_the_channel():
+    events = monitor("sim:artefacts", "--speed", "max", "--duration", 112)
+    start, end = alerts(events, "bad_signal")[-2:]
+    assert (start["priority"], start["category"]) == ("low", "technical")
+    assert start["message"].startswith("Oz ")
+    assert 82 < start["t"] < 102 < end["t"] < 112
+    assert next(e for e in events if e["t"] == 95 and "watched" in e)["watched"] == ["P3", "P4"]
+
+
+def test_no_signal_at_all_becomes_a_high_alarm_and_volts_are_suspected(tmp_path):
+    info, data = simulated("healthy", 50)
+    path = write_edf(tmp_path / "volts.bdf", data * 1e-6, 250, info.labels)
+    events = monitor(path)
+    assert [e["priority"] for e in alerts(events, "bad_signal")] == ["medium", "high", "high"]
+    assert any("--unit V" in e["message"] for e in events if e["type"] == "warning")
+
+
+def test_plain_lines_keep_outside_text_as_text(tmp_path):
+    _, data = simulated("healthy", 12)
+    path = write_edf(tmp_path / "a.edf", data, 250, ["[red]x", "b", "c"], [(3, "\x1b[2Jhello")])
+    out = run("monitor", path).stdout
+    assert "\x1b" not in out
+    assert "\\x1b[2Jhello" in out
+    assert "[red]x good" in out
+
+
+@pytest.mark.parametrize(
+    ("args", "cure"),
+    [
+        (["missing.edf"], "missing.edf"),
+        (["sim", "--channels", "Q9"], "1=P3, 2=P4, 3=Oz"),
+        (["sim", "--speed", "nan"], "--speed"),
+        (["sim", "--duration", "-1"], "--duration"),
+        (["sim", "--rate", "10"], "50 to 20000 Hz"),
+        (["sim", "--record", "a.bdf", "--no-record"], "one of them"),
+    ],
+)
+def test_bad_usage_names_the_cure_and_leaves_nothing_behind(tmp_path, args, cure):
+    done = run("monitor", *args, "--json", status=2, cwd=tmp_path)
+    assert cure in done.stderr
+    assert (done.stdout, list(tmp_path.iterdir())) == ("", [])
+
+
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP"])
+def test_a_signal_loses_nothing(tmp_path, name):
+    path = tmp_path / "night.bdf"
+    with Running("monitor", "sim", "--speed", 7, "--record", path) as running:
+        running.expect(type="features", t=3)
+        running.process.send_signal(getattr(signal, name))
+        summary = running.expect(type="summary")
+        assert running.process.wait(PATIENCE_S) == 0
+    recorded, _ = read_whole(open_source(path))
+    assert recorded.shape[1] == summary["samples"]
+    sent = simulated("healthy", int(summary["t"]) + 1)[1][:, : summary["samples"]]
+    np.testing.assert_allclose(recorded, sent, atol=0.03)
+
+
+@pytest.mark.parametrize("reader", ["stalled", "closed"])
+def test_stdout_cannot_hold_up_the_recording_or_the_alarms(tmp_path, reader):
+    path = tmp_path / "night.bdf"
+    args = ["monitor", "sim:demo", "--speed", "60", "--record", path, "--json"]
+    with subprocess.Popen([*TRIEEG, *args], stdout=subprocess.PIPE) as process:
+        try:
+            process.stdout.readline()
+            if reader == "closed":
+                process.stdout.close()
+            # By the seizure, at over 130 s, far more than a pipe's 64 kB has been printed.
+            wait_until(lambda: any(e.get("kind") == "seizure" for e in read_log(path).events))
+            process.terminate()
+            assert process.wait(PATIENCE_S) == 0
+        finally:
+            process.kill()
+    assert read_log(path).closed
+    assert read_whole(open_source(path))[0].shape[1] > 130 * 250
+
+
+def test_a_closed_pipe_ends_a_run_that_has_no_other_use():
+    args = ["monitor", "sim", "--speed", "max", "--json"]
+    with subprocess.Popen(
+        [*TRIEEG, *args], stdout=subprocess.PIPE, stderr=subprocess.PIPE
+    ) as process:
+        process.stdout.readline()
+        process.stdout.close()
+        assert process.wait(PATIENCE_S) == 0
+        assert b"Error" not in process.stderr.read()
+
+
+def test_wide_band_is_off_unless_asked_for():
+    options = ("sim", "--rate", 1000, "--speed", "max", "--duration", 12)
+    assert not [e for e in monitor(*options) if e["type"] == "wide_band"]
+    last = [e for e in monitor(*options, "--wide-band") if e["type"] == "wide_band"][-1]
+    assert -3 < last["slope"]["P3"] < 0

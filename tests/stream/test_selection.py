@@ -1,0 +1,80 @@
+import numpy as np
+import pytest
+
+from trieeg.stream import InputError, StreamInfo
+from trieeg.stream.labels import may_be_eeg, site, tidy
+from trieeg.stream.selection import select_all, select_channels
+
+
+def stream(labels, **fields):
+    return StreamInfo(name="test", rate=250, labels=tuple(labels), **fields)
+
+
+@pytest.mark.parametrize(
+    "label", ["P3", "p3", "EEG P3", "EEG P3-Ref", "EEG P3-LE", "P3..", "P3-A2", "P3:A2", "P3-Avg"]
+)
+def test_usual_spellings_mean_the_same_site(label):
+    assert site(label) == "P3"
+
+
+def test_only_whole_names_match():
+    labels = ["Cp3.", "Poz.", "SaO2", "P3-O1", "EEG Pz-Oz", "EEG 000", "T3", "RAW_TP9"]
+    assert [site(label) for label in labels] == ["CP3", "POz", None, None, None, None, "T7", "TP9"]
+    assert tidy("FP1-F7") == "Fp1-F7"
+
+
+def test_labels_that_are_not_eeg():
+    assert not any(map(may_be_eeg, ["POL $A1", "EKG EKG", "PHOTIC PH", "Status", "Right AUX"]))
+    assert all(map(may_be_eeg, ["EXG Channel 0", "EEG 000", "A1", "Fp1", "ATT1"]))
+
+
+@pytest.mark.parametrize(
+    ("labels", "names", "calibrated"),
+    [
+        ("Oz.. O1 O2 P4.. P3..", ("P3", "P4", "Oz"), True),
+        ("O1 O2 P3 P4 Cz", ("P3", "P4", "O1+O2"), True),
+        ("TP9 AF7 AF8 TP10 AUX", ("TP9", "TP10", "AF7"), False),
+        ("FP1-F7 P3-O1 P4-O2 CZ-PZ T8-P8 T8-P8", ("P3-O1", "P4-O2", "Cz-Pz"), False),
+        ("Fp1 ECG Status Fp2", ("Fp1", "Fp2"), False),
+        ("X X", ("X", "X #2"), False),
+    ],
+)
+def test_defaults(labels, names, calibrated):
+    info = stream(labels.split())
+    selection = select_channels(info)
+    assert (selection.names, selection.on_method_sites) == (names, calibrated)
+    assert select_channels(info, selection.spec) == selection
+
+
+def test_inputs_by_number_and_means():
+    selection = select_channels(stream("abcde"), "p3=5, P4=b ,Oz=1+3")
+    assert selection.on_method_sites
+    assert selection.apply(np.arange(5.0)[:, None]).ravel().tolist() == [4, 1, 1]
+
+
+def test_awkward_labels_survive_being_stored():
+    info = stream(["a,b", "=1+2", "7"])
+    selection = select_all(info)
+    assert select_channels(info, selection.spec) == selection
+
+
+def test_the_command_that_an_error_suggests_works():
+    info = stream(["Status", *(f"EXG {n}" for n in range(8))])
+    with pytest.raises(InputError, match="2=EXG 0") as caught:
+        select_channels(info)
+    suggestion = str(caught.value).rpartition("--channels ")[2]
+    assert select_channels(info, suggestion).inputs == ((1,), (2,), (3,))
+
+
+@pytest.mark.parametrize("spec", ["Q9", "", "P3,", "P3=0", "P3=4", "P3,P3", "P3=1,P4=1", "²"])
+def test_bad_specs_list_the_channels(spec):
+    with pytest.raises(InputError, match="1=P3, 2=P4, 3=Oz"):
+        select_channels(stream(["P3", "P4", "Oz"]), spec)
+
+
+@pytest.mark.parametrize(
+    ("rate", "channels"), [(10, 3), (1e6, 3), (np.nan, 3), (250, 0), (250, 257)]
+)
+def test_limits(rate, channels):
+    with pytest.raises(InputError, match="trieeg reads"):
+        StreamInfo(name="test", rate=rate, labels=("x",) * channels)
