@@ -1,11 +1,27 @@
 """All the detectors, behind one step."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
+from trieeg.dsp.detect.history import History
+from trieeg.dsp.detect.rhythm import Tracker
+from trieeg.dsp.detect.seizure import SeizureAlerts
+from trieeg.dsp.detect.sensitivity import THRESHOLDS
+from trieeg.dsp.detect.synchrony import WccRise
 from trieeg.dsp.measuring import Measures
 from trieeg.dsp.results import Alert, Features, Gap
 from trieeg.dsp.settings import Settings
 from trieeg.stream.types import StreamInfo
+
+_SUSPECT_EVIDENCE_S = 1.0  # from which a window is kept out of the baselines
+_SUSTAIN_EASE_DB = 2.0  # once a seizure is recognised, less is needed to believe that it goes on
+
+# Raised synchrony and fallen entropy each lower the bar a little. Blinks cause both, so neither
+# can raise an alarm without a rhythm.
+_SUPPORT_EASE_DB = 1.0
+_SUPPORTING_Z = 2.0
+_SUPPORTING_GAMMA_SHARE = 0.75
+_GAMMA_MEMORY_S = 600
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,14 +42,71 @@ class WatchStatus:
 
 
 class Watch:
+    """Turns each hop into alerts. Every start gets one end, at `finish` if not before."""
+
     def __init__(self, info: StreamInfo, settings: Settings) -> None:
+        self._names = names = settings.selection.names
+        self._thresholds = THRESHOLDS[settings.sensitivity]
+        self._tracker = Tracker(len(names))
+        self._seizures = SeizureAlerts(names, self._thresholds, self._tracker)
+        self._synchrony = WccRise(names, self._thresholds.wcc_z)
+        self._gamma_history = History(1, _GAMMA_MEMORY_S)
+        self._gamma_baseline: float | None = None
         self.status = WatchStatus()
 
     def step(self, measures: Measures, features: Features) -> list[Alert]:
-        return []
+        t, live = features.t, measures.contact.live
+        tracker, seizures = self._tracker, self._seizures
+        entropies = [value for value in features.gamma_mse.values() if value is not None]
+        gamma = sum(entropies) / len(entropies) if entropies else math.nan
+        self._synchrony.measure(features)
+
+        rhythm, sound = None, [False] * len(live)
+        if tracker.take(measures.hop, measures.spectra):
+            rhythm = tracker.follow(live, self._ease_db(gamma))
+            sound = [
+                on and not swamped for on, swamped in zip(live, tracker.swamped(), strict=True)
+            ]
+        # Hum that outweighs the EEG means that the electrode has all but come off.
+        visible = tuple(
+            (on and quality != "mains") or (rhythm is not None and n in rhythm.channels)
+            for n, (on, quality) in enumerate(zip(sound, measures.contact.quality, strict=True))
+        )
+        alerts = seizures.step(t, rhythm, visible)
+        suspect = rhythm is not None and rhythm.evidence_s >= _SUSPECT_EVIDENCE_S
+        alerts[:0] = self._synchrony.step(
+            features, rhythmic=suspect, discharging=seizures.discharging
+        )
+
+        if t.is_integer() and not (suspect or seizures.discharging):
+            tracker.learn(sound)
+            good = all(
+                quality == "good"
+                for quality, on in zip(measures.contact.quality, live, strict=True)
+                if on
+            )
+            if entropies and good and self._gamma_history.add([gamma]):
+                self._gamma_baseline = self._gamma_history.quantiles(0.5).item()
+        self.status = WatchStatus(
+            learnt=tracker.learnt(live),
+            watched=tuple(name for name, on in zip(self._names, visible, strict=True) if on),
+            wcc_threshold=self._synchrony.threshold,
+            gamma_baseline=self._gamma_baseline,
+        )
+        return alerts
 
     def gap(self, gap: Gap) -> list[Alert]:
-        return []
+        self.status = replace(self.status, watched=())
+        return [*self._synchrony.close(gap.t, "gap"), *self._seizures.gap(gap)]
 
     def finish(self, t: float) -> list[Alert]:
-        return []
+        return [*self._synchrony.close(t, "end"), *self._seizures.close(t, "end")]
+
+    def _ease_db(self, gamma: float) -> float:
+        synchronous = self._synchrony.z >= _SUPPORTING_Z
+        regular = gamma < _SUPPORTING_GAMMA_SHARE * (self._gamma_baseline or 0.0)
+        return (
+            self._thresholds.ease_db
+            + _SUPPORT_EASE_DB * (synchronous + regular)
+            + _SUSTAIN_EASE_DB * self._seizures.seizing
+        )

@@ -1,0 +1,205 @@
+"""Following rhythms through time and frequency, against the person's usual spectrum."""
+
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+from numpy.typing import NDArray
+
+from trieeg.dsp.detect import evidence
+from trieeg.dsp.detect.evidence import COLUMNS, FIRST_BIN, MUSCLE, RHYTHMS_HZ
+from trieeg.dsp.detect.history import History
+from trieeg.dsp.frontend.filters import Filter, butterworth
+from trieeg.dsp.grid import HOP_S, RATE, WINDOW
+from trieeg.dsp.hops import Hop
+from trieeg.dsp.jit import kernel
+from trieeg.dsp.measures.spectrum import BIN_HZ
+from trieeg.stream.ring import SlidingWindow
+from trieeg.stream.types import Floats
+
+WINDOW_S = WINDOW / RATE
+_BAND_HZ = (2, 8)
+_BAND_KEPT = 20 * RATE
+_BAND_DELAY_S = 0.05  # of that filter, in the middle of its band
+_EDGE_SHARE = 0.4  # of its peak, from which a sample belongs to a discharge
+
+_MEMORY_S = 180
+_UPPER_SHARE = 0.85
+_WIDEST_SPREAD = 10**0.8  # of the upper range over the median, so that artefacts cannot lift it
+_LEAST_UV2 = 0.2  # in a bin of the upper range, so that a rhythm under 2 µV never counts
+_LEAST_DIFFERENCE = 0.05  # of its channels' power: what is left of near twins is not trusted
+_SWAMPED_UV = 150.0  # from 2.5 to 8 Hz: more noise than this would hide most seizures
+
+_DRIFT_COST_S = 0.05  # of moving on to the next frequency
+_MOST_EVIDENCE_S = 8.0
+_INVOLVED_DB = 6.0  # a channel takes part if it has risen this much, or nearly as much as any
+
+
+@dataclass(frozen=True, slots=True)
+class Rhythm:
+    """The best rhythm that the last 2 s speak for.
+
+    Attributes:
+        evidence_s: Evidence for it so far, less that against, in seconds.
+        since: Start of the first window that spoke for it.
+        excess_db: Its power over the usual upper range. Minus infinity without a baseline.
+        plain: Whether it would count without any baseline.
+        derivation: Where it shows best, for `Tracker.edges`.
+        channels: Indices of those that take part.
+    """
+
+    evidence_s: float
+    since: float
+    frequency_hz: float
+    excess_db: float
+    plain: bool
+    derivation: int
+    channels: tuple[int, ...]
+
+
+class Tracker:
+    """Watches each channel and each difference of two, in which a focal rhythm shows better."""
+
+    def __init__(self, channels: int) -> None:
+        self._channels = channels
+        self._pairs = [(n, n) for n in range(channels)] + list(combinations(range(channels), 2))
+        self._ends = np.array(self._pairs, np.int64)
+        rows = len(self._pairs)
+        self._filter = Filter(butterworth(2, _BAND_HZ, "bandpass", RATE), channels)
+        self._band = SlidingWindow(channels, _BAND_KEPT)
+        self._t = 0.0
+        self._histories = [History(COLUMNS, _MEMORY_S) for _ in range(rows)]
+        self._usual = np.full((2, rows, COLUMNS), np.inf)
+        self._known = np.zeros(channels, bool)
+        self._power = np.ones((rows, COLUMNS))
+        self._steady_db = np.zeros(rows)
+        self._weights = np.zeros((3, rows, len(RHYTHMS_HZ)))
+        self._tracks = np.zeros((2, rows, len(RHYTHMS_HZ)))
+
+    def learnt(self, live: tuple[bool, ...]) -> float:
+        """From 0 to 1, on the live channel that has got furthest."""
+        histories = self._histories[: self._channels]
+        alive = [history for history, on in zip(histories, live, strict=True) if on]
+        return max(history.learnt for history in alive or histories)
+
+    def take(self, hop: Hop, spectra: NDArray[np.complex128]) -> bool:
+        """Measure a hop, and say whether it has a whole window."""
+        if hop.restarted:
+            self._filter.reset()
+            self._band.clear()
+        self._band.append(self._filter(hop.signal[:, -hop.fresh :]))
+        self._t = hop.t
+        if hop.signal.shape[1] < WINDOW:
+            return False
+        band = np.ascontiguousarray(self._band.last(WINDOW))
+        evidence.measure(spectra, band, self._ends, self._power, self._steady_db)
+        return True
+
+    def swamped(self) -> list[bool]:
+        """For each channel, whether it is too large for a seizure to show through, if it is noise."""
+        band = self._power[: self._channels, FIRST_BIN : FIRST_BIN + len(RHYTHMS_HZ)]
+        return [total > _SWAMPED_UV**2 for total in band.sum(axis=1).tolist()]
+
+    def follow(self, live: tuple[bool, ...], ease_db: float) -> Rhythm | None:
+        """Add the window just taken to every track."""
+        alive = np.array(live)
+        median, upper = self._usual
+        broad = evidence.broad_rise_db(self._power, median, alive & self._known)
+        evidence.weigh(
+            self._power,
+            self._steady_db,
+            median,
+            upper,
+            ease_db,
+            broad,
+            evidence.COMBS,
+            self._weights,
+        )
+        best = _extend(self._tracks, self._weights[0], self._ends, alive, self._t - WINDOW_S)
+        return None if best < 0 else self._describe(*divmod(best, len(RHYTHMS_HZ)), alive)
+
+    def learn(self, sound: list[bool]) -> None:
+        """Take the window as usual, on the derivations whose channels are `sound`."""
+        smooth = self._power.copy()
+        smooth[:, 1 : MUSCLE - 1] += self._power[:, : MUSCLE - 2] + self._power[:, 2:MUSCLE]
+        smooth[:, 1 : MUSCLE - 1] /= 3
+        for row, (a, b) in enumerate(self._pairs):
+            if sound[a] and sound[b] and self._histories[row].add(smooth[row]):
+                median, upper = self._histories[row].quantiles(0.5, _UPPER_SHARE)
+                usual = np.array((median, np.clip(upper, None, _WIDEST_SPREAD * median)))
+                if a == b:
+                    self._known[a] = True
+                else:
+                    channels = (self._usual[:, a] + self._usual[:, b]) / 2
+                    usual = np.maximum(usual, _LEAST_DIFFERENCE * channels)
+                self._usual[:, row] = usual[0], np.maximum(usual[1], _LEAST_UV2)
+
+    def edges(self, derivation: int, start: float, stop: float) -> tuple[float, float]:
+        """When a discharge that about fills `start` to `stop` began and ended, from its size."""
+        a, b = self._pairs[derivation]
+        band = self._band.last(min(round((self._t - start + HOP_S) * RATE), _BAND_KEPT))
+        first = self._t - band.shape[1] / RATE
+        band = band[:, : max(0, round((stop + HOP_S - first) * RATE))]
+        if first > start + HOP_S or not band.size:
+            return start, stop
+        size = np.abs(band[a] if a == b else band[a] - band[b])
+        within = first - _BAND_DELAY_S + np.flatnonzero(size >= _EDGE_SHARE * size.max()) / RATE
+        return float(np.clip(within[0], first, start + HOP_S)), max(float(within[-1]), stop - HOP_S)
+
+    def drop_tracks(self) -> None:
+        self._tracks[:] = 0
+
+    def forget(self) -> None:
+        """Learn the usual spectrum afresh."""
+        for history in self._histories:
+            history.clear()
+        self._usual[:] = np.inf
+        self._known[:] = False
+        self.drop_tracks()
+
+    def _describe(self, row: int, n: int, alive: NDArray[np.bool_]) -> Rhythm:
+        k = FIRST_BIN + n
+        around = self._power[:, k - 1 : k + 2]
+        ridge = around.sum(axis=1)
+        rises = self._weights[2, : self._channels, n]
+        limit = _INVOLVED_DB
+        if not self._known[alive].all():
+            rises, limit = 10 * np.log10(ridge[: self._channels]), np.inf
+        involved = alive & (rises >= min(limit, rises[alive].max() - _INVOLVED_DB))
+        return Rhythm(
+            evidence_s=float(self._tracks[0, row, n]),
+            since=float(self._tracks[1, row, n]),
+            frequency_hz=float(k + (around[row, 2] - around[row, 0]) / ridge[row]) * BIN_HZ,
+            excess_db=float(self._weights[2, row, n]),
+            plain=bool(self._weights[1, row, n] > 0),
+            derivation=row,
+            channels=tuple(np.flatnonzero(involved).tolist()),
+        )
+
+
+@kernel
+def _extend(
+    tracks: Floats, weights: Floats, ends: NDArray[np.int64], live: NDArray[np.bool_], start: float
+) -> int:
+    """A cumulative sum that may drift by one bin a hop. `tracks` holds the sums and their starts.
+
+    Returns the flat index of the highest sum that has just grown, or -1.
+    """
+    best, highest = -1, 0.0
+    bins = weights.shape[1]
+    for row in range(len(ends)):
+        sums, starts = tracks[0, row], tracks[1, row]
+        below = below_start = 0.0
+        for n in range(bins):
+            total, since = sums[n], starts[n]
+            if below - _DRIFT_COST_S > total:
+                total, since = below - _DRIFT_COST_S, below_start
+            if n + 1 < bins and sums[n + 1] - _DRIFT_COST_S > total:
+                total, since = sums[n + 1] - _DRIFT_COST_S, starts[n + 1]
+            below, below_start = sums[n], starts[n]
+            weight = weights[row, n] if live[ends[row, 0]] and live[ends[row, 1]] else -1.0
+            starts[n] = since if total > 0 else start
+            sums[n] = min(max(total + weight * HOP_S, 0.0), _MOST_EVIDENCE_S)
+            if weight > 0 and sums[n] + 1e-3 * weight > highest:
+                best, highest = row * bins + n, sums[n] + 1e-3 * weight
+    return best

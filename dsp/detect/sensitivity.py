@@ -1,0 +1,26 @@
+"""What the sensitivity setting changes."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, kw_only=True)
+class Thresholds:
+    """
+    Attributes:
+        ease_db: How much smaller than by default a rhythm may be.
+        evidence_s: Seconds of full evidence that make a seizure.
+        lasting_s: How long a discharge must have lasted to be a seizure.
+        wcc_z: The robust z-score of theta WCC at which the warning fires.
+    """
+
+    ease_db: float
+    evidence_s: float
+    lasting_s: float
+    wcc_z: float
+
+
+THRESHOLDS = {
+    "low": Thresholds(ease_db=-2.0, evidence_s=6.0, lasting_s=10.0, wcc_z=5.0),
+    "normal": Thresholds(ease_db=0.0, evidence_s=3.25, lasting_s=6.0, wcc_z=4.0),
+    "high": Thresholds(ease_db=2.0, evidence_s=2.75, lasting_s=5.0, wcc_z=3.0),
+}
