@@ -113,8 +113,10 @@ def scaling(
     declared = [declared_microvolts(unit) for unit in units]
     assumed = [
         index
-        for index, label in enumerate(labels)
-        if not declared[index] and may_be_eeg(label) and (on_scalp(label) or not any(declared))
+        for index, (label, unit) in enumerate(zip(labels, units, strict=True))
+        if not declared[index]
+        and may_be_eeg(label)
+        and (on_scalp(label) or len(set(units)) == 1 or not (unit or any(declared)))
     ]
     auxiliary = frozenset(i for i, scale in enumerate(declared) if not scale and i not in assumed)
     if options.unit is not None:

@@ -89,7 +89,7 @@ def _open(path: Path) -> Any:
         ) from error
     except Exception as error:  # MNE lets through whatever a damaged file causes
         raise InputError(
-            f"{path} cannot be read as a continuous recording ({error}). Export it again, or as EDF."
+            f"{path} cannot be read as a continuous recording ({error}). Export it as EDF."
         ) from error
 
 

@@ -49,8 +49,9 @@ class Encoder:
 
     def encode(self, chunks: Sequence[Chunk], stop: int) -> Iterator[bytes]:
         """Batches of whole records. What lies between the chunks, and up to `stop`, is gap."""
+        nothing: Floats = np.empty((self._channels, 0))
         most = max(1, _BATCH_VALUES // self._channels)
-        for start, data in (*_runs(chunks, self.position), (stop, self._tail[:, :0])):
+        for start, data in (*_runs(chunks, self.position), (stop, nothing)):
             while self.position < start:
                 count = min(most, start - self.position)
                 self._gaps.add(self.position, self.position + count)
@@ -83,7 +84,7 @@ class Encoder:
             clipped = ((within != steps) & ~missing).any(axis=0)
             self.clipped += int(clipped.sum())
             self._note(self._clips, clipped)
-            self._note(self._missing, missing.any(axis=0))
+            self._note(self._missing, missing.sum(axis=0) > 0)
             steps = np.where(missing, layout.MISSING_CODE, within)
         return steps.astype(np.int32)
 

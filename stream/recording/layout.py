@@ -21,6 +21,8 @@ MAX_RECORDS = 10**8 - 1  # the header counts them in eight digits
 _USUAL_LIMIT_UV = 262_144.0  # BioSemi's range, wider than OpenBCI's; a step is 1/32 µV
 _WIDEST_LIMIT_UV = 9_999_999.0  # with its sign, it fills the header's field
 _HEADROOM = 4.0  # over the first samples, where they show the expected range to be too narrow
+_CLOSE = 0.75  # of the usual limit: above OpenBCI's rails, and little room left to drift
+_FEWEST_SAMPLES = 16
 _RECORD_BYTES = 61_440  # the most that EDF+ allows
 _FRAMING_BYTES = 150  # a time stamp, a note of padding, and another note's onset and duration
 _MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
@@ -53,7 +55,7 @@ def widened(header: Header, first: Floats) -> Header:
     signals = list(header.signals)
     for index, peak in enumerate(peaks.tolist()):
         limit = signals[index].physical[1]
-        if peak > (limit / _HEADROOM if limit == _USUAL_LIMIT_UV else limit):
+        if peak > (_CLOSE * limit if limit == _USUAL_LIMIT_UV else limit):
             signals[index] = replace(signals[index], physical=_range(_HEADROOM * peak))
     return replace(header, signals=tuple(signals))
 
@@ -64,7 +66,7 @@ def time_stamp(header: Header, record: int) -> bytes:
 
 def _record_length(rate: float, most: int) -> tuple[int, float]:
     """Samples and seconds, up to one, whose ratio is nearest the rate when written in 8 bytes."""
-    longest = min(math.floor(rate), max(most, 1))
+    longest = min(math.floor(rate), max(most, _FEWEST_SAMPLES))
     choices = [(n, round(n / rate, 6)) for n in range(longest, longest // 2, -1)]
     return min(choices, key=lambda choice: round(abs(choice[0] / choice[1] / rate - 1), 12))
 

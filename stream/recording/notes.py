@@ -11,6 +11,8 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from trieeg.stream.types import Marker
 
 OWN = "trieeg: "
@@ -31,8 +33,12 @@ _LIKE_AN_ONSET = re.compile(r"[+-][\d.]+")
 
 def compact_json(value: object) -> str:
     """One line of strict JSON, with null for NaN."""
-    plain = json.loads(json.dumps(value, default=str), parse_constant=lambda _: None)
+    plain = json.loads(json.dumps(value, default=_plain), parse_constant=lambda _: None)
     return json.dumps(plain, ensure_ascii=False, separators=(",", ":"))
+
+
+def _plain(value: object) -> object:
+    return value.item() if isinstance(value, np.generic) else str(value)
 
 
 def encoded(text: str) -> bytes:

@@ -1,12 +1,14 @@
 """Writing small recordings for tests, and reading any source whole."""
 
 import math
+import warnings
 from fractions import Fraction
 
 import edfio
 import numpy as np
 
-from trieeg.stream import Marker
+from trieeg.stream import Marker, StreamInfo
+from trieeg.stream.recording import Recorder
 
 
 def write_edf(path, data, rate, labels, annotations=(), *, unit="uV", prefilter="", start=None):
@@ -49,3 +51,62 @@ def read_whole(source):
     for chunk in chunks:
         data[:, chunk.start : chunk.stop] = chunk.data
     return data, [marker for chunk in chunks for marker in chunk.markers]
+
+
+def record(path, chunks, rate=250, labels=("P3", "P4", "Oz"), *, events=(), settings=None, **info):
+    """Write chunks and logged events through the real recorder, and return the path."""
+    stream = StreamInfo(name="test", rate=rate, labels=tuple(labels), **info)
+    with Recorder(path, stream, settings=settings or {}) as recorder:
+        for chunk in chunks:
+            recorder.write(chunk)
+        for event in events:
+            recorder.log(event)
+    assert recorder.status.error is None
+    return path
+
+
+def read_elsewhere(path):
+    """{reader: (microvolts, rate, annotations as Markers)} from MNE, edfio and pyedflib."""
+    import mne
+    import pyedflib
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        raw = mne.io.read_raw_bdf(path, preload=True, verbose="error")
+        bdf = edfio.read_bdf(path)
+    with pyedflib.EdfReader(str(path)) as reader:
+        onsets, durations, texts = reader.readAnnotations()
+        return {
+            "mne": (
+                raw.get_data() * 1e6,
+                raw.info["sfreq"],
+                [Marker(a["onset"], a["description"], a["duration"]) for a in raw.annotations],
+            ),
+            "edfio": (
+                np.array([signal.data for signal in bdf.signals]),
+                bdf.signals[0].sampling_frequency,
+                [Marker(a.onset, a.text, a.duration or 0.0) for a in bdf.annotations],
+            ),
+            "pyedflib": (
+                np.array([reader.readSignal(i) for i in range(reader.signals_in_file)]),
+                reader.getSampleFrequency(0),
+                list(map(Marker, onsets, texts, np.maximum(durations, 0))),
+            ),
+        }
+
+
+def runs_of(source):
+    """The [start, stop] of each unbroken run of an open source, which it closes."""
+    runs = []
+    with source:
+        for chunk in source:
+            if chunk.samples and runs and runs[-1][1] == chunk.start:
+                runs[-1][1] = chunk.stop
+            elif chunk.samples:
+                runs.append([chunk.start, chunk.stop])
+    return runs
+
+
+def noise(samples, channels=3, seed=0):
+    """Microvolts, in steps that text with three decimals keeps exactly."""
+    return np.random.default_rng(seed).normal(0, 30, (channels, samples)).round(3)

@@ -25,6 +25,7 @@ _PROGRAMS = (openbci, muse, brainflow)
 
 _CHECKED_BYTES = 2**24  # a smaller file is read through on opening, for its length and its faults
 _CLOCK_TOLERANCE = 0.1
+_JUDGED_S = 8.0  # fewer seconds of bursts cannot contradict a device's own rate
 _FAINTEST_UV = 0.2  # scalp EEG varies by more; in volts or millivolts it seems to vary by less
 
 
@@ -62,34 +63,32 @@ def _timed(table: Table, layout: Layout, options: SourceOptions) -> tuple[Layout
     """The rate, and the layout with a clock only if that clock agrees with the rate."""
     rate = layout.rate if options.rate is None else options.rate
     clock = layout.clock
-    ticks = _samples_per_tick(table, layout)
+    ticks = measured_rate(table.times(table.sample, clock.column)) if clock else math.nan
+    scale = (clock and clock.scale) or 1.0
     if rate is None:
-        rate = _rate_from_clock(table, ticks / ((clock and clock.scale) or 1.0))
+        rate = _rate_from_clock(table, ticks / scale)
         note = f"The rate is taken from the time stamps: {rate:g} Hz. If it is wrong, give --rate."
         layout = replace(layout, warnings=(*layout.warnings, note))
     if clock is None or not rate > 0:
         return layout, rate
-    for scale in (clock.scale,) if clock.scale else (*SCALES, 1 / rate):
-        lossy = layout.counter and options.rate is None and ticks / scale < rate
-        if lossy or abs(ticks / scale / rate - 1) < _CLOCK_TOLERANCE:
-            doubts = rate_doubts(rate, ticks / scale)
-            clock = replace(clock, scale=scale)
-            return replace(layout, clock=clock, warnings=(*layout.warnings, *doubts)), rate
+    brief = len(table.sample) < _JUDGED_S * rate and abs(ticks / scale / rate - 1) < 0.5
+    if rate == layout.rate and (brief or (ticks / scale < rate and _loses_packets(table, layout))):
+        return layout, rate
+    for tried in (scale,) if clock.scale else (*SCALES, 1 / rate):
+        if abs(ticks / tried / rate - 1) < _CLOCK_TOLERANCE:
+            warnings = (*layout.warnings, *rate_doubts(rate, ticks / tried))
+            return replace(layout, clock=replace(clock, scale=tried), warnings=warnings), rate
     unusable = ("The time stamps cannot be used, so gaps may go unnoticed.",)
-    doubts = rate_doubts(rate, ticks / (clock.scale or 1.0)) or unusable
+    doubts = rate_doubts(rate, ticks / scale) or unusable
     return replace(layout, clock=None, warnings=(*layout.warnings, *doubts)), rate
 
 
-def _samples_per_tick(table: Table, layout: Layout) -> float:
-    """Of the clock, counting the samples that the counter says were lost."""
-    if layout.clock is None:
-        return math.nan
-    ticks = table.times(table.sample, layout.clock.column)
-    if layout.counter:
-        column, counter = layout.counter
-        skips = counter.skips(table.times(table.sample, column))
-        ticks = np.repeat(ticks[1:], 1 + np.where(skips < counter.lap / 2, skips, 0).clip(0))
-    return measured_rate(ticks)
+def _loses_packets(table: Table, layout: Layout) -> bool:
+    """Whether the counter explains why there are fewer rows than the rate would give."""
+    if layout.counter is None:
+        return False
+    column, counter = layout.counter
+    return bool(np.count_nonzero(counter.skips(table.times(table.sample, column)) > 0) > 1)
 
 
 def _rate_from_clock(table: Table, measured: float) -> float:

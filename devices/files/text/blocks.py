@@ -1,5 +1,6 @@
 """From the rows of a table to blocks of samples, once its layout is known."""
 
+import re
 from collections.abc import Iterator
 from itertools import chain, pairwise
 
@@ -12,6 +13,7 @@ from trieeg.devices.files.text.table import Table, texts_of
 from trieeg.stream.errors import InputError
 from trieeg.stream.types import Floats, Marker
 
+_TOTAL = re.compile(r"\s*(totals?|sum|mean|average)\W*", re.IGNORECASE)
 _NO_MARK = ("", "0", "nan", "n/a")
 
 
@@ -24,6 +26,8 @@ def read_blocks(table: Table, layout: Layout, scales: Floats, doubts: list[str])
             doubts.append(
                 f"The file is cut short, on line {block.pop().line}. It is read to there."
             )
+        elif not following and _TOTAL.fullmatch(block[-1].cells[0]):
+            doubts.append(f"Line {block.pop().line} sums up the others, so it is left out.")
         _check_widths(table, layout, block)
         rows, marks = _samples_and_marks(layout, block, held)
         data = np.array([table.numbers(rows, column) for column in layout.channels])

@@ -63,7 +63,7 @@ def _layout(table: Table, number: int, warnings: tuple[str, ...]) -> Layout:
         rails=device.limits,
         simulated=device.simulated,
         clock=Clock(facts["timestamp_channel"], 1.0) if timed else None,
-        counter=device.counter and (board.counter_row, device.counter),
+        counter=(board.counter_row, device.counter) if device.counter else None,
         markers=(facts["marker_channel"],),
         warnings=(*warnings, *device.warnings),
     )

@@ -7,6 +7,7 @@ from contextlib import suppress
 from datetime import datetime
 
 _MISSING = re.compile(r"|na|n/a|null|none|-|\?|ovf|#[a-z/0]+[!?]?", re.IGNORECASE)
+_NOT_FINITE = ("nan", "inf", "infinity")
 _CLOCK = re.compile(r"(?<![\d:])(?:(\d+):)?(\d\d?):(\d\d(?:[.,]\d+)?)")
 
 
@@ -52,12 +53,11 @@ def is_number(cell: str) -> bool:
 
 
 def is_value(cell: str) -> bool:
-    """Whether a cell looks like part of a row of data, and not like a name."""
-    text = cell.strip().casefold()
-    blank = text in ("nan", "inf", "-inf", "infinity") or _MISSING.fullmatch(text)
-    return bool(text and (is_number(text) or blank or _CLOCK.match(text.split()[-1]))) or (
-        text[:1].isdigit() and not math.isnan(seconds(text))
-    )
+    """Whether a cell looks like part of a row of data, and not like a name or a unit."""
+    text = cell.strip()
+    if len(text) > 1 and (_MISSING.fullmatch(text) or text.casefold().lstrip("-") in _NOT_FINITE):
+        return True
+    return is_number(text) or (text[:1].isdigit() and not math.isnan(seconds(text)))
 
 
 def decimal_mark(cells: Iterable[str], delimiter: str) -> str | None:

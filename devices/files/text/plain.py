@@ -43,14 +43,15 @@ def recognise(table: Table, options: SourceOptions) -> Layout:
     warnings = [f"{labels[at]} only counts up, so it is not taken for EEG." for at in counting]
     if skipped := [table.names[c] for c in unused if c not in numeric and table.names[c]]:
         warnings.append(f"Columns without numbers are left out: {listed(skipped)}.")
-    unnamed = [column for column, name in enumerate(names) if not name and column not in indices]
-    clocks = (unix_clock(table, column) or dial_clock(table, column) for column in unnamed)
-    guess = Clock(channels[counting[0]]) if counting and options.rate is not None else None
+    if clock is None and options.rate is not None:  # a guess must not set the rate
+        unnamed = [c for c, name in enumerate(names) if not name and c not in indices]
+        clocks = (unix_clock(table, column) or dial_clock(table, column) for column in unnamed)
+        clock = next(filter(None, clocks), Clock(channels[counting[0]]) if counting else None)
     return Layout(
         channels=tuple(channels),
         labels=tuple(labels),
         auxiliary=frozenset(counting),
-        clock=clock or next(filter(None, clocks), guess),
+        clock=clock,
         markers=markers,
         warnings=tuple(warnings),
     )

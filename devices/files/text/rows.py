@@ -58,9 +58,9 @@ class Rows:
             while line := file.readline(_LONGEST_LINE):
                 if len(line) == _LONGEST_LINE and line.strip("\0"):
                     raise InputError(
-                        f"{self.path} has a line of over {_LONGEST_LINE:,} characters. trieeg reads "
-                        "one row for each sample and one column for each channel: if the file is "
-                        "the other way round, transpose it."
+                        f"{self.path} has a line of over {_LONGEST_LINE:,} characters. trieeg "
+                        "reads one row for each sample and one column for each channel: if the "
+                        "file is the other way round, transpose it."
                     )
                 yield line.rstrip("\0\x1a")  # what a power cut, or DOS, leaves at the end
 

@@ -1,6 +1,5 @@
 """A table of samples in a text file: where it starts, what its columns are called, its numbers."""
 
-import math
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -42,7 +41,7 @@ class Table:
         header, units = _header(head[:first], self.width)
         last = units or header
         after = [row for row in head[:first] if last and row.line > last.line]
-        self._start = next(row for row in (*after, head[first]) if _count_values(row)).line
+        self._start = min(row.line for row in (*filter(_has_digits, after), head[first]))
         self.preamble = [" ".join(row.cells).strip() for row in head[:first]]
         self.names, self.units = self._headings(header, units)
         self.width = len(self.names)
@@ -72,7 +71,7 @@ class Table:
         with suppress(InputError):
             return self.numbers(rows, column)
         times = np.array([cells.seconds(text) for text in texts_of(rows, column)])
-        for index in np.flatnonzero(np.isnan(times)):
+        for index in np.flatnonzero(np.isnan(times)).tolist():
             with suppress(InputError):
                 times[index] = self._number(rows[index], column)
         return times
@@ -85,11 +84,7 @@ class Table:
 
     def _number(self, row: Row, column: int) -> float:
         try:
-            return (
-                cells.number(row.cells[column], self._point)
-                if column < len(row.cells)
-                else math.nan
-            )
+            return cells.number(texts_of([row], column)[0], self._point)
         except ValueError:
             raise InputError(
                 f"{self.path}, line {row.line}, column {column + 1}: '{row.cells[column][:40]}' is "
@@ -102,13 +97,13 @@ class Table:
             return [""] * self.width, [""] * self.width
         if len(header.cells) < self.width:
             raise InputError(
-                f"{self.path} names {len(header.cells)} columns on line {header.line}, and its rows "
-                f"have {self.width} values. If its numbers have decimal commas, save it with "
+                f"{self.path} names {len(header.cells)} columns on line {header.line}, and its "
+                f"rows have {self.width} values. If its numbers have decimal commas, save it with "
                 "points or with semicolons between values. Otherwise, name every column."
             )
         names, found = [], []
         for column in range(max(self.width, _width(header))):
-            name = header.cells[column].lstrip("#% ").strip()
+            name = " ".join(header.cells[column].lstrip("#% ").split())
             unit = texts_of([units], column)[0].strip(" ([])") if units else ""
             named = _NAMED_UNIT.fullmatch(name)
             if named and named[1] and _UNIT.fullmatch(named[2] or named[3]):
@@ -123,8 +118,8 @@ class Table:
         split = self._rows.delimiter == "," and not any(self.names) and _split_at_commas(rows)
         if point is None or split:
             raise InputError(
-                f"{self.path} has commas that may or may not be decimal commas, as on line "
-                f"{rows[0].line}. Save it with decimal points and no separator for thousands."
+                f"{self.path} has numbers like 1,234, whose commas may or may not be decimal "
+                "commas. Save it with decimal points and no separator for thousands."
             )
         return point
 
@@ -141,6 +136,10 @@ def _count_values(row: Row) -> int:
     return 0 if row.is_comment else sum(map(cells.is_value, row.cells))
 
 
+def _has_digits(row: Row) -> bool:
+    return not row.is_comment and any(map(str.isdigit, "".join(row.cells)))
+
+
 def _first_data(path: Path, head: list[Row]) -> int:
     counts = [_count_values(row) for row in head]
     usual = median_low([count for count in counts if count] or [0])
@@ -148,8 +147,8 @@ def _first_data(path: Path, head: list[Row]) -> int:
         if 2 * count > usual and not _numbers_columns(head[index]):
             return index
     raise InputError(
-        f"{path} has no rows of numbers in its first {_HEAD_ROWS} lines. trieeg reads text with one "
-        "row for each sample and one column for each channel."
+        f"{path} has no rows of numbers in its first {_HEAD_ROWS} lines. trieeg reads text with "
+        "one row for each sample and one column for each channel."
     )
 
 

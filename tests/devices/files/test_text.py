@@ -1,0 +1,251 @@
+"""Text from headset programs and spreadsheets."""
+
+import re
+from contextlib import suppress
+from datetime import datetime, timedelta
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from support.recordings import noise, read_whole, runs_of
+from trieeg.devices import SourceOptions, open_source
+from trieeg.devices.files import text as text_module
+from trieeg.stream import InputError, Marker
+
+DATA = noise(600) + np.array([[0], [0], [61_000]])
+UNIX = 1_700_000_000
+
+
+def lines(rows, separator=","):
+    cells = ([f"{v:.3f}" if isinstance(v, float) else str(v) for v in row] for row in rows)
+    return "".join(separator.join(row) + "\n" for row in cells)
+
+
+PLAIN = "P3,P4,Oz\n" + lines(DATA.T)
+
+
+@pytest.fixture
+def opened(tmp_path):
+    def save_and_open(text, encoding="utf-8", **options):
+        path = tmp_path / "a.csv"
+        path.write_bytes(text.encode(encoding))
+        return open_source(path, SourceOptions(**options))
+
+    return save_and_open
+
+
+def german(text):
+    return text.replace(",", ";").replace(".", ",")
+
+
+RESAVED = {
+    "bom": (PLAIN, "utf-8-sig"),
+    "utf-16 with tabs": (PLAIN.replace(",", "\t"), "utf-16"),
+    "utf-16 without a mark": (PLAIN, "utf-16-le"),
+    "code page": ("Müller\n" + PLAIN, "cp1252"),
+    "windows": (PLAIN.replace("\n", "\r\n"), "utf-8"),
+    "old mac": (PLAIN.replace("\n", "\r"), "utf-8"),
+    "spaces": (PLAIN.replace(",", "   "), "utf-8"),
+    "decimal commas": (german(PLAIN), "utf-8"),
+    "quoted decimal commas": (re.sub(r"(-?\d+)\.(\d+)", r'"\1,\2"', PLAIN), "utf-8"),
+    "thousands points": (re.sub(r";(6\d)(\d{3}),", r";\1.\2,", german(PLAIN)), "utf-8"),
+    "thousands commas": (re.sub(r",(6\d)(\d{3}\.\d+)", r',"\1,\2"', PLAIN), "utf-8"),
+    "titles": ("sep=,\nMy EEG,,\nTaken,2024-01-02,\n,,\n" + PLAIN, "utf-8"),
+    "empty rows": (PLAIN.replace("\n", "\n,,\n\n"), "utf-8"),
+    "trailing separator": (PLAIN.replace("\n", ",\n"), "utf-8"),
+    "row of units": (PLAIN.replace("Oz\n", "Oz\nµV,[uV],-\n"), "utf-8"),
+    "units in names": (PLAIN.replace("P3,P4", "P3 (µV),P4_uV"), "utf-8"),
+    "commented names": ("# " + PLAIN, "utf-8"),
+    "minus sign": (PLAIN.replace("-", "−"), "utf-8"),
+    "pandas index": (",P3,P4,Oz\n" + lines([n, *row] for n, row in enumerate(DATA.T)), "utf-8"),
+}
+
+
+@pytest.mark.parametrize("form", RESAVED)
+def test_a_resaved_table_gives_the_same_samples(opened, form):
+    source = opened(*RESAVED[form], rate=250)
+    assert (source.info.labels, source.info.duration) == (("P3", "P4", "Oz"), 2.4)
+    assert source.info.warnings == ()
+    np.testing.assert_allclose(read_whole(source)[0], DATA, rtol=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (PLAIN.replace(".", ","), "names 3 columns.*have 6 values.*decimal commas"),
+        (lines(DATA.T).replace(".", ","), "decimal commas"),
+        ("A\tB\n" + "1,234\t5,678\n" * 9, "may or may not be decimal"),
+        (PLAIN + "1,oops,3\n4,5,6\n", "line 602, column 2: 'oops'"),
+        (PLAIN + "1,2\n4,5,6\n", "line 602: there are 2 values"),
+        (PLAIN + "1,2,3,4\n4,5,6\n", "line 602: there are 4 values"),
+        (lines(noise(20_000)), "transpose"),
+        ("P3,P4,Oz\n", "no rows of numbers"),
+        ("PK\3\4\0\0 a spreadsheet", "not text"),
+    ],
+    ids=lambda value: value[:12],
+)
+def test_what_could_be_misread_is_refused(opened, text, cause):
+    with pytest.raises(InputError, match=cause):
+        opened(text, rate=250)
+
+
+def test_a_rate_is_needed_unless_stamps_give_it(opened):
+    with pytest.raises(InputError, match="--rate"):
+        opened(PLAIN)
+    with pytest.raises(InputError, match="show 1 rows a second"):
+        opened("time,P3\n" + lines(enumerate(DATA[0])))
+
+
+@pytest.mark.parametrize(
+    ("name", "stamp"),
+    [
+        ("time", lambda t: t),
+        ("Time (ms)", lambda t: round(1000 * t)),
+        ("timestamp", lambda t: round(1000 * (UNIX + t))),
+        ("datetime", lambda t: (datetime(2024, 1, 2) + timedelta(seconds=t)).isoformat()),
+    ],
+)
+def test_stamps_give_the_rate_and_the_gaps(opened, name, stamp):
+    kept = [*range(300), *range(800, 1100)]
+    rows = ([stamp(n / 200), v, "go" * (n == 900)] for n, v in zip(kept, DATA[0], strict=True))
+    text = f"{name},P3,Event\n" + lines(rows)
+    assert opened(text).info.rate == 200
+    assert runs_of(opened(text)) == [[0, 300], [800, 1100]]
+    assert read_whole(opened(text))[1] == [Marker(4.5, "go")]
+    wrong = opened(text, rate=500)
+    assert "show 200 samples a second" in wrong.info.warnings[0]
+    assert runs_of(wrong) == [[0, 600]]
+
+
+def test_unnamed_columns_are_numbered_and_a_clock_among_them_is_no_eeg(opened):
+    info = opened(lines([n / 250, *row] for n, row in enumerate(DATA.T)), rate=250).info
+    assert (info.labels, info.auxiliary) == (("Ch1", "Ch2", "Ch3", "Ch4"), {0})
+
+
+def test_units_come_from_the_names_or_the_option_and_faint_values_are_doubted(opened):
+    volts = "".join(f"{value * 1e-6}\n" for value in DATA[0])
+    assert "--unit V" in opened("P3\n" + volts, rate=250).info.warnings[0]
+    for names, unit in (("P3 [V]\n", None), ("", "V")):
+        source = opened(names + volts, rate=250, unit=unit)
+        assert source.info.warnings == ()
+        np.testing.assert_allclose(read_whole(source)[0][0], DATA[0])
+
+
+@pytest.mark.parametrize("large", [False, True])
+def test_missing_values_and_a_cut_line_are_reported(opened, monkeypatch, large):
+    monkeypatch.setattr(text_module, "_CHECKED_BYTES", 0 if large else 2**24)
+    source = opened(PLAIN + "#N/A,,inf\n1,2,3\n4,5", rate=250)
+    data, _ = read_whole(source)
+    np.testing.assert_array_equal(data[:, 600:].T, [[np.nan] * 3, [1, 2, 3]])
+    cut, missing = source.status.warnings if large else source.info.warnings
+    assert "cut short, on line 604" in cut
+    assert "line 602" in missing
+
+
+def test_a_row_of_totals_is_no_sample(opened):
+    text = "time,P3\n" + lines(zip(np.arange(600) / 250, DATA[0], strict=True)) + "Total,99999\n"
+    assert runs_of(opened(text)) == [[0, 600]]
+
+
+CYTON = noise(1500, 8)
+SENT = [*range(700), *range(705, 1500)]
+PREAMBLE = "%OpenBCI Raw EEG Data\n%Number of channels = 8\n%Sample Rate = 250.0 Hz\n"
+NAMES = ["Sample Index", *(f"EXG Channel {n}" for n in range(8)), "Timestamp", "Marker Channel"]
+
+
+def cyton_rows(rest):
+    return ([n % 256, *CYTON[:, n], *rest(n)] for n in SENT)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "%OpenBCI Raw EEG Data\n%Sample Rate = 250.0 Hz\n"
+        + lines(cyton_rows(lambda n: [0.0] * 3), ", "),
+        PREAMBLE + lines(cyton_rows(lambda n: [0, 0, 0, f"12:00:{n / 250:06.3f}"]), ", "),
+        PREAMBLE + lines([NAMES, *cyton_rows(lambda n: [UNIX + n / 250, 0.0])], ", "),
+        german(PREAMBLE + lines([NAMES, *cyton_rows(lambda n: [UNIX + n / 250, 0.0])])),
+        lines(cyton_rows(lambda n: [0, 0, 0, 192.0, *[0] * 9, UNIX + n / 250, 0.0]), "\t"),
+    ],
+    ids=["oldest", "v4", "v6", "v6 resaved", "brainflow"],
+)
+def test_every_layout_of_a_cyton_gives_the_same_samples_and_loss(opened, text):
+    assert (opened(text).info.rate, opened(text).info.rail(7)) == (250, (-187500, 187500))
+    assert runs_of(opened(text)) == [[0, 700], [705, 1500]]
+    np.testing.assert_array_equal(read_whole(opened(text))[0][:, SENT], CYTON[:, SENT])
+
+
+def test_a_brainflow_file_needs_its_board(tmp_path):
+    from brainflow import data_filter
+
+    from trieeg.devices.brainflow.library import board_shim
+
+    rows = np.zeros((8, 600))
+    rows[0], rows[1:5], rows[6] = np.arange(600) // 12, noise(600, 4), UNIX + np.arange(600) / 256
+    rows[7, 512] = 3
+    path = tmp_path / "muse.csv"
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(data_filter, "files", board_shim().files)
+        data_filter.DataFilter.write_file(rows, str(path), "w")
+
+    with pytest.raises(InputError, match=r"fit .*muse_2.*--board"):
+        open_source(path, SourceOptions(rate=256))
+    with pytest.raises(InputError, match=r"8 columns.*have 24"):
+        open_source(path, SourceOptions(board="cyton"))
+    source = open_source(path, SourceOptions(board="muse_2"))
+    assert (source.info.rate, source.info.labels) == (256, ("TP9", "AF7", "AF8", "TP10"))
+    data, markers = read_whole(source)
+    np.testing.assert_array_equal(data, rows[1:5])
+    assert markers == [Marker(2.0, "3")]
+
+
+def mind_monitor(seconds_between, per_stamp=1):
+    start = datetime(2024, 1, 2, 3, 4, 5)
+    text = "TimeStamp,Alpha_TP9,RAW_TP9,RAW_AF7,RAW_AF8,RAW_TP10,AUX_RIGHT,Battery,Elements\n"
+    for n, row in enumerate(noise(1200, 5).T + 800):
+        time = start + timedelta(seconds=n // per_stamp * per_stamp * seconds_between)
+        stamp = time.isoformat(" ", "milliseconds")
+        text += f"{stamp},,,,,,,,/muse/elements/blink\n" * (n in (0, 512))
+        text += lines([[stamp, 0.5, *row, 99]])
+    return text
+
+
+def test_mind_monitor_at_its_full_rate(opened):
+    source = opened(mind_monitor(1 / 256, per_stamp=12))
+    assert (source.info.rate, source.info.auxiliary, source.info.warnings) == (256, {4}, ())
+    assert source.info.start_time == datetime(2024, 1, 2, 3, 4, 5)
+    data, markers = read_whole(source)
+    np.testing.assert_allclose(data, noise(1200, 5) + 800)
+    assert markers == [Marker(t, "/muse/elements/blink") for t in (0, 2)]
+
+
+def test_mind_monitor_at_a_row_a_second_is_refused_whatever_the_rate(opened):
+    with pytest.raises(InputError, match=r"one row a second.*Constant"):
+        opened(mind_monitor(1), rate=256)
+
+
+SMALL = [
+    "time,P3,Marker\n" + lines([n / 250, DATA[0, n], 0] for n in range(30)),
+    PREAMBLE + lines([NAMES, *cyton_rows(lambda n: [UNIX + n / 250, 0.0])][:8]),
+    mind_monitor(1 / 256)[:700],
+    lines(DATA.T[:9]),
+]
+
+
+@settings(max_examples=200)
+@given(
+    text=st.sampled_from(SMALL),
+    cut=st.integers(1, 900),
+    damage=st.lists(st.tuples(st.integers(0, 900), st.sampled_from(',;\t\n "%:.-e9x')), max_size=5),
+    rate=st.sampled_from([None, 250]),
+)
+def test_damage_gives_samples_or_a_message(tmp_path_factory, text, cut, damage, rate):
+    letters = list(text[:-cut] or text)
+    for at, letter in damage:
+        letters[at % len(letters)] = letter
+    path = tmp_path_factory.getbasetemp() / "damaged.csv"
+    path.write_text("".join(letters))
+    with suppress(InputError), open_source(path, SourceOptions(rate=rate)) as source:
+        assert all(chunk.data.shape[0] == len(source.info.labels) for chunk in source)
