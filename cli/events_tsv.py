@@ -1,9 +1,8 @@
 """Seizure annotations as BIDS `_events.tsv`, in the layout of the SzCORE benchmark."""
 
-import codecs
 import csv
-import io
 import math
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
@@ -11,6 +10,8 @@ from pathlib import Path
 
 from trieeg.cli.output import result_file
 from trieeg.cli.text import spreadsheet_text
+from trieeg.devices.files.source import unreadable
+from trieeg.devices.files.text.rows import Row, Rows
 from trieeg.stream import InputError
 
 _COLUMNS = (
@@ -22,11 +23,10 @@ _COLUMNS = (
     "dateTime",
     "recordingDuration",
 )
-_KIND_COLUMNS = ("eventtype", "trial_type", "type", "kind", "value")
+_KIND_COLUMNS = ("eventtype", "trialtype", "type", "kind", "label", "description", "value")
 _BACKGROUND = "bckg"
 _MISSING = "n/a"
 _MAX_BYTES = 50_000_000  # a million rows
-_LAYOUT = "It needs a header row with onset and duration, and below it one event a row, in seconds."
 
 
 @dataclass(frozen=True, order=True)
@@ -68,7 +68,7 @@ def read_events(path: Path) -> list[Event]:
     """
     rows = _rows(path)
     _, header = rows[0]
-    names = [name.casefold().removesuffix("(s)").strip() for name in header]
+    names = _names(header)
     kind_column = next((name for name in _KIND_COLUMNS if name in names), "")
     events = []
     for line, cells in rows[1:]:
@@ -102,45 +102,32 @@ def write_events(
             writer.writerow((*times, *about, started, f"{recording_duration:.2f}"))
 
 
-def read_text(path: Path) -> str:
-    """A small text file in UTF-8, UTF-16 or, failing those, a Windows code page."""
+def _rows(path: Path) -> list[Row]:
+    """From the header on, with cells trimmed."""
     try:
         if not path.is_file() or path.stat().st_size > _MAX_BYTES:
             raise InputError(
                 f"{path} is no file of up to {_MAX_BYTES // 10**6} MB. Check the path."
             )
-        data = path.read_bytes()
+        rows = [
+            Row(row.line, [cell.strip() for cell in row.cells])
+            for row in Rows(path)
+            if not row.is_comment
+        ]
     except OSError as error:
-        raise InputError(
-            f"{path} cannot be read: {error.strerror or error}. Check its permissions."
-        ) from error
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return data.decode("utf-16", errors="replace")
-    if 0 in data[:2]:
-        return data.decode("utf-16-le" if data[0] else "utf-16-be", errors="replace")
-    try:
-        return data.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return data.decode("cp1252", errors="replace")
+        raise unreadable(path, error) from error
+    for index, row in enumerate(rows):
+        if {"onset", "duration"} <= set(_names(row.cells)):
+            return rows[index:]
+    raise InputError(
+        f"{path} is no table of events. It needs a header row with onset and duration, and below "
+        "it one event a row, in seconds, with tabs between the cells."
+    )
 
 
-def _rows(path: Path) -> list[tuple[int, list[str]]]:
-    """Line numbers and cells from the header on, with whichever separator yields a header."""
-    text = io.StringIO(read_text(path), newline=None).read()
-    for separator in "\t;,| ":
-        reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-        rows: list[tuple[int, list[str]]] = []
-        try:
-            for raw in reader:
-                cells = [cell.strip() for cell in raw]
-                names = {cell.casefold().removesuffix("(s)").strip() for cell in cells}
-                if {"onset", "duration"} <= names or (rows and any(cells)):
-                    rows.append((reader.line_num, cells))
-        except csv.Error:
-            continue
-        if rows:
-            return [(line, cells) for line, cells in rows if not cells[0].startswith("#")]
-    raise InputError(f"{path} is no table of events. {_LAYOUT}")
+def _names(header: list[str]) -> list[str]:
+    """`Onset (s)` is `onset`."""
+    return [re.sub(r"[(\[]s(ec\w*)?[)\]]|[\s_]", "", name.casefold()) for name in header]
 
 
 def _seconds(text: str, column: str, place: str) -> float:

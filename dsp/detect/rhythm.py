@@ -31,7 +31,6 @@ _LEAST_DIFFERENCE = 0.05  # of its channels' power: what is left of near twins i
 _SWAMPED_UV = 150.0  # from 2.5 to 8 Hz: more noise than this would hide most seizures
 
 _DRIFT_COST_S = 0.05  # of moving on to the next frequency
-_MOST_EVIDENCE_S = 8.0
 _INVOLVED_DB = 6.0  # a channel takes part if it has risen this much, or nearly as much as any
 
 
@@ -100,8 +99,8 @@ class Tracker:
         band = self._power[: self._channels, FIRST_BIN : FIRST_BIN + len(RHYTHMS_HZ)]
         return [total > _SWAMPED_UV**2 for total in band.sum(axis=1).tolist()]
 
-    def follow(self, live: tuple[bool, ...], ease_db: float) -> Rhythm | None:
-        """Add the window just taken to every track."""
+    def follow(self, live: tuple[bool, ...], ease_db: float, most_s: float) -> Rhythm | None:
+        """Add the window just taken to every track, none of which holds more than `most_s`."""
         alive = np.array(live)
         median, upper = self._usual
         broad = evidence.broad_rise_db(self._power, median, alive & self._known)
@@ -115,7 +114,9 @@ class Tracker:
             evidence.COMBS,
             self._weights,
         )
-        best = _extend(self._tracks, self._weights[0], self._ends, alive, self._t - WINDOW_S)
+        best = _extend(
+            self._tracks, self._weights[0], self._ends, alive, self._t - WINDOW_S, most_s
+        )
         return None if best < 0 else self._describe(*divmod(best, len(RHYTHMS_HZ)), alive)
 
     def learn(self, sound: list[bool]) -> None:
@@ -144,7 +145,9 @@ class Tracker:
             return start, stop
         size = np.abs(band[a] if a == b else band[a] - band[b])
         within = first - _BAND_DELAY_S + np.flatnonzero(size >= _EDGE_SHARE * size.max()) / RATE
-        return float(np.clip(within[0], first, start + HOP_S)), max(float(within[-1]), stop - HOP_S)
+        return float(np.clip(within[0], first, start + HOP_S)), max(
+            float(within[-1]), stop - WINDOW_S / 2
+        )
 
     def drop_tracks(self) -> None:
         self._tracks[:] = 0
@@ -179,7 +182,12 @@ class Tracker:
 
 @kernel
 def _extend(
-    tracks: Floats, weights: Floats, ends: NDArray[np.int64], live: NDArray[np.bool_], start: float
+    tracks: Floats,
+    weights: Floats,
+    ends: NDArray[np.int64],
+    live: NDArray[np.bool_],
+    start: float,
+    most_s: float,
 ) -> int:
     """A cumulative sum that may drift by one bin a hop. `tracks` holds the sums and their starts.
 
@@ -199,7 +207,7 @@ def _extend(
             below, below_start = sums[n], starts[n]
             weight = weights[row, n] if live[ends[row, 0]] and live[ends[row, 1]] else -1.0
             starts[n] = since if total > 0 else start
-            sums[n] = min(max(total + weight * HOP_S, 0.0), _MOST_EVIDENCE_S)
+            sums[n] = min(max(total + weight * HOP_S, 0.0), most_s)
             if weight > 0 and sums[n] + 1e-3 * weight > highest:
                 best, highest = row * bins + n, sums[n] + 1e-3 * weight
     return best

@@ -75,6 +75,15 @@ class SeizureAlerts:
     def seizing(self) -> bool:
         return self._run is not None and "seizure" in self._run.onsets
 
+    @property
+    def memory_s(self) -> float:
+        """The most evidence that a track may hold. It is little in a seizure, so its end shows."""
+        return (
+            _SUSTAINING_EVIDENCE_S + HOP_S / 2
+            if self.seizing
+            else self._thresholds.evidence_s + HOP_S
+        )
+
     def step(self, t: float, rhythm: Rhythm | None, visible: tuple[bool, ...]) -> list[Alert]:
         """`visible` says on which channels a rhythm could have shown."""
         run = self._run

@@ -144,7 +144,7 @@ class WccRise:
         )
 
     def _about(self, pair: _Pair, features: Features) -> dict[str, Any]:
-        """A pair in its stronger band. Neither channel leads by a lag that rounds to 0 ms."""
+        """A pair in its stronger band. Neither channel leads by less than 1 ms."""
         name = self._pairs[pair]
         band = max(_BANDS, key=lambda band: features.wcc[name][band] or 0.0)
         lag = features.lag_ms[name][band] or 0.0
@@ -153,7 +153,7 @@ class WccRise:
             "band": band,
             "wcc": round(features.wcc[name][band] or 0.0, 3),
             "lag_ms": round(lag, 1),
-            "leads": self._names[pair[lag < 0]] if round(lag) else None,
+            "leads": self._names[pair[lag < 0]] if abs(lag) >= 1 else None,
         }
 
     def _usual(self, pairs: tuple[_Pair, ...]) -> tuple[float, float] | None:

@@ -63,7 +63,7 @@ class Watch:
 
         rhythm, sound = None, [False] * len(live)
         if tracker.take(measures.hop, measures.spectra):
-            rhythm = tracker.follow(live, self._ease_db(gamma))
+            rhythm = tracker.follow(live, self._ease_db(gamma), seizures.memory_s)
             sound = [
                 on and not swamped for on, swamped in zip(live, tracker.swamped(), strict=True)
             ]

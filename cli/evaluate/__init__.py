@@ -1,0 +1,1 @@
+"""`trieeg evaluate`: alerts scored against annotated recordings."""

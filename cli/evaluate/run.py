@@ -1,0 +1,51 @@
+"""The command from end to end."""
+
+from pathlib import Path
+
+from trieeg.cli.compiling import announce_compiling
+from trieeg.cli.evaluate import summary
+from trieeg.cli.evaluate.finding import find_recordings
+from trieeg.cli.evaluate.scoring import Scored, score_file
+from trieeg.cli.flags import FileFlags
+from trieeg.cli.output import console, progress, to_json, warn
+from trieeg.stream import InputError, TrieegError
+
+
+def run_evaluation(
+    paths: list[Path], flags: FileFlags, sensitivity: str | None, *, as_json: bool
+) -> None:
+    """A recording that cannot be scored costs the exit status, but not the others' results."""
+    candidates = find_recordings(paths)
+    announce_compiling()
+    scored: list[Scored] = []
+    failed: dict[Path, str] = {}
+    skipped: dict[Path, str] = {}
+    with progress("Evaluating", len(candidates)) as advance:
+        for done, candidate in enumerate(candidates):
+            path = candidate.path
+            try:
+                each = score_file(path, flags, sensitivity, lambda part, n=done: advance(n + part))  # type: ignore[misc]
+            except (TrieegError, OSError) as error:
+                (failed if candidate.certain else skipped)[path] = str(error)
+                continue
+            scored.append(each)
+            for warning in each.warnings:
+                warn(f"{path}: {warning}")
+    if not scored and not failed:
+        raise InputError(
+            f"No recording was found in {', '.join(map(str, paths))}. Give EDF, BDF or other "
+            "recordings, or a folder that holds some. Name a text file to learn why it was skipped."
+        )
+    if scored and as_json:
+        print(to_json(summary.as_json(scored, failed, skipped)))
+    elif scored:
+        summary.show(scored, failed, skipped, console())
+    if len(failed) == 1 and not scored:
+        raise InputError("{}: {}".format(*failed.popitem()))
+    for path, reason in failed.items():
+        warn(f"{path} was not scored: {reason}")
+    if failed:
+        raise InputError(
+            f"{len(failed)} of {len(failed) + len(scored)} recordings could not be scored, for the "
+            "reasons above. Mend them or leave them out."
+        )
