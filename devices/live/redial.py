@@ -10,7 +10,7 @@ from trieeg.stream.errors import TrieegError
 _FIRST_WAIT_S = 0.2
 _GROWTH = 1.3  # so waiting lengthens an outage by under a quarter
 _LONGEST_WAIT_S = 3.0
-_FAREWELL_S = 2.0  # how long an attempt under way may hold up the program's end
+_FAREWELL_S = 1.0  # how long an attempt under way may hold up the program's end
 
 
 def explain(error: Exception) -> str:

@@ -93,6 +93,7 @@ class Sender:
         assert self._process.stdout.readline() == b"ready\n"
 
     def kill(self):
+        Path(self.port).unlink(missing_ok=True)  # the system gives the pty's number to the next
         self._process.kill()
         self._process.communicate()
 
@@ -153,7 +154,6 @@ def _serial(folder, data, speed, protocol, tick=0.01, banner="OpenBCI V3 8-16 ch
     encode, rate, *_ = SERIAL[protocol]
     master, slave = pty.openpty()
     tty.setraw(slave)
-    (folder / "port").unlink(missing_ok=True)
     (folder / "port").symlink_to(os.ttyname(slave))
     replies = {b"v": banner, b"d": "updating channel settings to default$$$", b"c": "8$$$"}
     replies[b"C"] = "16$$$" if protocol == "daisy" else "no daisy to attach!8$$$"
