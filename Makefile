@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PACKAGES := stream dsp devices cli
 
-.PHONY: demo test lint types bench clean
+.PHONY: demo test lint types bench bench-live bench-review bench-endurance clean
 
 demo: $(VENV)/.base
 	$(BIN)/trieeg monitor sim:demo $(ARGS)
@@ -22,7 +22,10 @@ types: $(VENV)/.dev
 	MYPYPATH=build/typed $(BIN)/mypy -p trieeg
 
 bench: $(VENV)/.dev
-	$(BIN)/python benchmarks/speed.py $(ARGS)
+	$(BIN)/python benchmarks/speed.py
+
+bench-live bench-review bench-endurance: bench-%: $(VENV)/.dev
+	PYTHONPATH=tests $(BIN)/python benchmarks/$*.py $(ARGS)
 
 clean:
 	rm -rf build $(VENV) *.egg-info

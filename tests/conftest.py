@@ -7,6 +7,8 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from support.loopback import confine_lsl
+
 for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
     os.environ.setdefault(variable, "1")
 
@@ -20,30 +22,11 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
-# liblsl falls back to multicast if this file is missing or malformed.
-LOOPBACK_ONLY = """\
-[ports]
-IPv6 = disable
-[multicast]
-ResolveScope = machine
-ListenAddress = 127.0.0.1
-MachineAddresses = {127.0.0.1}
-AddressesOverride = {127.0.0.1}
-Interfaces = {127.0.0.1}
-[lab]
-KnownPeers = {127.0.0.1}
-SessionID = trieeg-test-%d
-[log]
-level = -3
-"""
-
 
 def pytest_configure(config):
     folder = tempfile.TemporaryDirectory(prefix="trieeg-lsl-")
     config.add_cleanup(folder.cleanup)
-    path = Path(folder.name, "lsl_api.cfg")
-    path.write_text(LOOPBACK_ONLY % os.getpid())
-    os.environ["LSLAPICFG"] = str(path)
+    confine_lsl(folder.name)
 
 
 @pytest.fixture(autouse=True)

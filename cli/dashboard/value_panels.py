@@ -31,6 +31,8 @@ _TREND_MARGIN = 11
 def fd(view: View, width: int, height: int) -> list[Line]:
     if "fd" in view.unavailable:
         return centred([("needs three channels", MUTED)], width, height)
+    if view.state == "ENDED" and view.last_fd is not None:
+        return centred([(f"Last FD {view.last_fd:.2f}", f"bold {TEXT}")], width, height)
     if view.picture is None:
         return centred([("–", FAINT)], width, height)
     status = view.picture.fd

@@ -35,6 +35,7 @@ class View:
     lag_s: float
     lost_share: float
     picture: Picture | None
+    last_fd: float | None
     unavailable: Mapping[str, str]
     alarms: list[Alarm]
     history: list[Event]
@@ -63,6 +64,7 @@ def look(session: Session, full_scale_uv: float | None) -> View:
         lag_s=feed.backlog_s + feed.source.status.lag_s if device else 0.0,
         lost_share=min(1.0, session.lost_samples / max(1.0, t * session.info.rate)),
         picture=picture if current else None,
+        last_fd=analysis.fd if analysis else None,
         unavailable=analysis.unavailable if analysis else {},
         alarms=desk.alarms,
         history=desk.history,

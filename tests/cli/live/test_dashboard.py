@@ -124,7 +124,7 @@ def test_a_tiny_terminal_does_not_crash_it():
 
 def test_a_real_recording(data):
     with Terminal("monitor", data / "healthy/young-00.edf", "--speed", "max") as terminal:
-        terminal.expect(*PANELS, "O1+O2", "above cut-off", "ENDED")
+        terminal.expect(*PANELS, "O1+O2", "Last FD 4.", "ENDED")
 
 
 def test_drawing():

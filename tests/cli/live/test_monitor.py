@@ -44,11 +44,12 @@ def test_a_dropout_is_a_gap_and_an_alarm():
 
 
 def test_a_lead_coming_off_degrades_the_monitor_and_names_the_channel():
-    events = monitor("sim:artefacts", "--speed", "max", "--duration", 112)
+    events = monitor("sim:artefacts", "--speed", "max", "--duration", 149)
     start, end = alerts(events, "bad_signal")[-2:]
     assert (start["priority"], start["category"]) == ("low", "technical")
     assert start["message"].startswith("Oz ")
-    assert 82 < start["t"] < 102 < end["t"] < 112
+    assert 82 < start["t"] < 92
+    assert end["ended_by"] == "recovery"
     assert next(e for e in events if e["t"] == 95 and "watched" in e)["watched"] == ["P3", "P4"]
 
 
