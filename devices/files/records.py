@@ -121,4 +121,5 @@ def _integers(packed: Bytes, width: int) -> NDArray[np.int32]:
         return packed.view("<i2").astype(np.int32)
     wide = np.zeros((packed.size // 3, 4), np.uint8)
     wide[:, 1:] = packed.reshape(-1, 3)
-    return np.right_shift(wide.view("<i4"), 8, dtype=np.int32)
+    values: NDArray[np.int32] = wide.view("<i4") >> 8
+    return values

@@ -81,7 +81,7 @@ class Header:
 
 
 def encode_header(header: Header) -> bytes:
-    """Text is folded to ASCII and cut to its field. Numbers must fit theirs."""
+    """As BDF. Text is folded to ASCII and cut to its field. Numbers must fit theirs."""
     start = header.start or _NO_DATE
     fields = (
         *(header.patient, header.recording, f"{start:%d.%m.%y}", f"{start:%H.%M.%S}"),
@@ -91,8 +91,7 @@ def encode_header(header: Header) -> bytes:
         (s.label, s.transducer, s.unit, *s.physical, *s.digital, s.prefilter, s.samples, "")
         for s in header.signals
     ]
-    magic = BDF_MAGIC if header.width == 3 else EDF_MAGIC
-    return magic + _pack([fields], _FILE_WIDTHS[1:]) + _pack(rows, _SIGNAL_WIDTHS)
+    return BDF_MAGIC + _pack([fields], _FILE_WIDTHS[1:]) + _pack(rows, _SIGNAL_WIDTHS)
 
 
 def encode_count(records: int) -> bytes:

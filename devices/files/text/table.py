@@ -148,7 +148,8 @@ def _first_data(path: Path, head: list[Row]) -> int:
             return index
     raise InputError(
         f"{path} has no rows of numbers in its first {_HEAD_ROWS} lines. trieeg reads text with "
-        "one row for each sample and one column for each channel."
+        "one row for each sample and one column for each channel. If each row sits in a single "
+        "cell, split it into columns."
     )
 
 
