@@ -19,7 +19,7 @@ _FITS = 5
 _CONTROLS = 99
 _CONTROL_STEP_S = SPAN_S / 2  # overlapping, so that a clip of a few seconds has enough
 _SEARCH_STEPS = 480  # a minute on each side
-_R_GRID = np.linspace(-1, 1, 81)
+_R_GRID = np.linspace(-1, 1, 21)
 
 
 def circle_map(x: Floats, c: float, r: float | Floats) -> Floats:
@@ -39,11 +39,11 @@ def fit_map(x: Floats) -> tuple[float, float, float]:
     """c, r and goodness, which is the mean cosine of the errors: 1 on the map, 0 for no map."""
     steps, bump = np.diff(x), _bump(x[:-1])
     grid = _R_GRID
-    for _ in range(3):  # for a given r the best c is a circular mean, so only r is searched
+    for _ in range(4):  # for a given r the best c is a circular mean, so only r is searched
         means = np.exp(2j * np.pi * (steps - np.outer(grid, bump))).mean(axis=1)
         best = np.abs(means).argmax()
         r = float(grid[best])
-        grid = r + (grid[1] - grid[0]) * np.linspace(-1, 1, 21)
+        grid = r + (grid[1] - grid[0]) * np.linspace(-1, 1, 9)
     return float(np.angle(means[best]) / (2 * np.pi)), r, float(np.abs(means[best]))
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import Literal
 
@@ -22,7 +22,7 @@ LONG_S, SHORT_S = 10.0, 2.0
 RAPID_S = 8.9  # from onset to peak; the source's boundary between its two patterns
 _BINS = 16  # a block, of 0.128 s each
 _SMOOTHING = 7  # bins: 0.9 s, which takes out a seizure's own rhythm
-_ONSET_SHARE = 0.1  # of the peak
+_ONSET_SHARE = 0.05  # of the peak
 _BASELINE_S = 2.0  # of signal before an onset, without which a shift cannot be told from drift
 _REBOUND_S = 3 * LONG_S
 _NEAR_S = 20.0  # how far a shift may lie before its seizure, or after its first HFO
@@ -76,7 +76,7 @@ class DcShift:
     """Amplitudes are signed. What needs the 10 s view is None in a recording without it.
 
     Attributes:
-        t: Its onset, where it passed a tenth of its peak.
+        t: Its onset, where it passed 5% of its peak.
         held_s: How long it stayed beyond the threshold.
         attenuation: The share of the amplitude that is lost from 10 s to 2 s.
         pattern: None also where the signal ends while the shift is still growing.
@@ -95,6 +95,10 @@ class DcShift:
     hfo_lead_s: float | None
     ictal: bool | None
 
+    @property
+    def size_uv(self) -> float:
+        return abs(self.amplitude_10s_uv or self.amplitude_2s_uv)
+
 
 @dataclass(frozen=True, eq=False)
 class SlowCourse:
@@ -106,15 +110,18 @@ class SlowCourse:
 
 @dataclass(frozen=True, kw_only=True)
 class DcShiftStudy:
-    """
+    """The shifts, in order of onset.
+
     Attributes:
         time_constant_s: At which the threshold was applied: 10 s, or the recording's if shorter.
+        filter_declared: False if the recording is taken to be DC-coupled for want of a word.
         drifting: Channels that were beyond the threshold before they had shown a baseline.
     """
 
     threshold_uv: float
     hold_s: float
     time_constant_s: float
+    filter_declared: bool
     drifting: tuple[str, ...]
     shifts: tuple[DcShift, ...]
     course: SlowCourse = field(repr=False)
@@ -143,7 +150,7 @@ def study_dc_shifts(
         views = course.views[:, row]
         bursts = np.array([hfo.t for hfo in hfos if hfo.channel == name])
         for found in _without_rebounds(views, course.t, threshold_uv, hold):
-            if found.onset >= baseline and np.isfinite(views[1, found.onset - baseline]):
+            if np.isfinite(views[1, : found.onset][-baseline:]).sum() == baseline:
                 shifts.append(_describe(found, name, course.t, views, bursts, seizures, both))
             elif name not in drifting:
                 drifting.append(name)
@@ -151,6 +158,7 @@ def study_dc_shifts(
         threshold_uv=threshold_uv,
         hold_s=hold_s,
         time_constant_s=min(LONG_S, recorded_constant(recording.info)),
+        filter_declared=recording.info.highpass_hz is not None,
         drifting=tuple(drifting),
         shifts=tuple(sorted(shifts, key=lambda shift: shift.t)),
         course=course,
@@ -177,19 +185,22 @@ def _scan(recording: Recording, potential: SlowPotential) -> SlowCourse:
     return SlowCourse(np.concatenate(times), np.concatenate(views, axis=2))
 
 
-def _deflections(trace: Floats, threshold_uv: float, hold: int) -> Iterator[_Deflection]:
+def _deflections(trace: Floats, threshold_uv: float, hold: int) -> list[_Deflection]:
     side = np.where(np.abs(trace) >= threshold_uv, np.sign(trace), 0)
-    edges = np.flatnonzero(np.diff(side, prepend=0, append=0)).tolist()
-    stop_before, sign_before = 0, 0.0
-    for start, stop in pairwise(edges):
+    found: list[_Deflection] = []
+    for start, stop in pairwise(np.flatnonzero(np.diff(side, prepend=0, append=0)).tolist()):
         if not (sign := float(side[start])) or stop - start < hold:
             continue
         peak = start + int(np.argmax(sign * trace[start:stop]))
-        quiet = ~(sign * trace[stop_before:peak] > _ONSET_SHARE * abs(trace[peak]))
-        if quiet.any() or sign != sign_before:  # else it is more of the deflection before
-            onset = stop_before + int(np.flatnonzero(quiet)[-1]) if quiet.any() else stop_before
-            yield _Deflection(min(onset, start), start, peak, stop, sign)
-        stop_before, sign_before = stop, sign
+        since = found[-1].stop if found else 0
+        quiet = np.flatnonzero(~(sign * trace[since:peak] > _ONSET_SHARE * abs(trace[peak])))
+        if len(quiet) or not found or found[-1].sign != sign:
+            onset = since + int(quiet[-1]) if len(quiet) else since
+            found.append(_Deflection(min(onset, start), start, peak, stop, sign))
+        else:  # it never came back to the baseline, so it is more of the same
+            higher = max(found[-1].peak, peak, key=lambda index: abs(trace[index]))
+            found[-1] = replace(found[-1], peak=higher, stop=stop)
+    return found
 
 
 def _without_rebounds(

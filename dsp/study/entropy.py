@@ -70,6 +70,14 @@ class EntropyStudy:
     notes: tuple[str, ...]
     course: EntropyCourse = field(repr=False)
 
+    def ranking(self) -> list[str]:
+        """The live electrodes, from lowest to highest in the first period that each has."""
+        ranked = (
+            sorted((each.rank, name) for name, each in period.electrodes.items() if each)
+            for period in self.periods.values()
+        )
+        return list(dict.fromkeys(name for period in ranked for _, name in period))
+
 
 def study_entropy(recording: Recording, seizures: Sequence[Episode] = ()) -> EntropyStudy:
     """`seizures` may lie outside the recording's time range, and still keep windows away."""

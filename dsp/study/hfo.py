@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from trieeg.dsp.study.blocks import Block
+from trieeg.dsp.study.hum import without_hum
 from trieeg.dsp.study.montage import filled
 from trieeg.dsp.study.recording import Excerpt, Recording
 from trieeg.stream.errors import NoResultError
@@ -18,9 +19,10 @@ BANDS_HZ = {"ripple": (80.0, 250.0), "fast_ripple": (250.0, 500.0)}
 _MIN_WIDTH_HZ = 70.0  # of a band that is left under the rate and the low-pass
 _SKIRT_HZ = 20.0  # each edge of a band rolls off over this, which keeps 60 Hz out altogether
 # These three keep Gaussian noise of any colour under one false burst a minute.
-_PEAK = 3.0  # times the median envelope
+_PEAK = 3.25  # times the median envelope
 _EXTENT = 1.75  # the same, for where a burst begins and ends
-_OVER_RECENT = 2.75  # against the half second before, since a lasting rise is not many bursts
+_OVER_RECENT = 3.0  # against the half second before it
+_RINGING = 0.25  # a burst this much smaller than one beside it is that one's ringing
 _MIN_CYCLES = 4.0
 _PROMINENCE_DB = 6.0  # of its spectral peak. A filtered spike rings, but has no peak
 _TROUGH_FROM_HZ = 40.0
@@ -73,10 +75,11 @@ class HfoDetector:
         watched_s: How much signal of each channel has been searched.
     """
 
-    def __init__(self, info: StreamInfo, names: tuple[str, ...]) -> None:
+    def __init__(self, info: StreamInfo, names: tuple[str, ...], mains: str) -> None:
         self.watched_s = np.zeros(len(names))
         self._rate, self._names, self._bands = info.rate, names, usable_bands(info)
         self._edge, self._longest = round(_EDGE_S * info.rate), round(_LONGEST_S * info.rate)
+        self._mains = mains
         self._tail = np.empty((len(names), 0))
         self._medians: deque[Floats] = deque(maxlen=_BASELINE_BLOCKS)
         self._reached = np.zeros((len(self._bands), len(names)), np.int64)
@@ -90,11 +93,15 @@ class HfoDetector:
         if length < self._longest:
             return []
         self.watched_s += block.live * fresh.shape[1] / self._rate
-        envelopes = np.abs(analytic(filled(data), self._rate, list(self._bands.values())))
+        clean = without_hum(filled(data), self._rate, self._mains)
+        envelopes = np.abs(analytic(clean, self._rate, list(self._bands.values())))
         if block.first or not block.last:
             medians = np.median(envelopes[..., length - fresh.shape[1] :: 4], axis=2)
             self._medians.append(np.where(block.live, medians, np.nan))
-        levels = _median_of_known(np.array(self._medians))
+        medians = np.array(self._medians)
+        # The block before counts too, so that a lasting rise soon becomes the baseline.
+        levels = np.fmax(_median_of_known(medians), medians[-2:][0])
+        clean[np.isnan(data)] = np.nan
         since = max(self._edge, length - fresh.shape[1] - self._longest - 2 * self._edge)
         until = length if block.last else length - self._longest - self._edge
         found = []
@@ -104,7 +111,7 @@ class HfoDetector:
                 if max(since, self._reached[band, row] - origin) <= start < until:
                     self._reached[band, row] = origin + stop
                     burst = slice(start, min(stop, start + self._longest))
-                    found += self._judge(data[row], envelope, burst, origin, band, row)
+                    found += self._judge(clean[row], envelope, burst, origin, band, row)
         return found
 
     def _judge(
@@ -118,7 +125,8 @@ class HfoDetector:
             return []
         size = float(envelope[burst].max())
         before = envelope[max(0, burst.start - self._longest) : burst.start]
-        if size < _OVER_RECENT * np.median(before):
+        beside = envelope[burst.start - self._edge : burst.stop + self._edge]
+        if size < max(_OVER_RECENT * np.median(before), _RINGING * beside.max()):
             return []
         inner = around[self._edge // 2 : -self._edge // 2]
         hz, clear = _spectral_peak(inner, self._rate, low, high)
@@ -142,7 +150,7 @@ class HfoStudy:
 def study_hfos(recording: Recording) -> HfoStudy:
     if reason := why_no_hfos(recording.info):
         raise NoResultError(reason)
-    detector = HfoDetector(recording.info, recording.names)
+    detector = HfoDetector(recording.info, recording.names, recording.mains)
     bursts = [burst for block in recording.blocks() for burst in detector.step(block)]
     bursts.sort(key=lambda burst: burst.t)
     events = tuple(burst for burst in bursts if burst.peak_hz)

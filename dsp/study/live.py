@@ -54,8 +54,9 @@ class WideBand:
         self._rate, self._names = info.rate, selection.names
         self._montage = Montage(info, selection)
         self._blocker = Blocker(info.rate, self._montage)
-        self._fitter = None if reasons["slope"] else LineFitter(info, resolve_mains(info, mains))
-        self._detector = HfoDetector(info, self._names)
+        mains = resolve_mains(info, mains)
+        self._fitter = None if reasons["slope"] else LineFitter(info, mains)
+        self._detector = HfoDetector(info, self._names, mains)
         self._tallies: deque[tuple[float, Floats]] = deque()
         self._potential = SlowPotential(info, len(self._names))
         self._held = np.full((len(self._names), round(HOLD_S / self._potential.bin_s)), np.nan)

@@ -8,6 +8,7 @@ import numpy as np
 
 from trieeg.dsp.frontend.chain import MAINS_HZ
 from trieeg.dsp.study.blocks import BLOCK_S, block_length
+from trieeg.dsp.study.hum import without_hum
 from trieeg.dsp.study.montage import filled
 from trieeg.dsp.study.recording import Recording
 from trieeg.stream.errors import NoResultError
@@ -19,7 +20,7 @@ _PASSBAND = 0.8  # of a low-pass corner, or of half the rate, before the roll-of
 _MAINS_REACH_HZ = 1.5
 _MIN_SPAN = 10.0  # a power law needs a decade
 _OVERLAPS = 4  # windows a block, so that every slow wave meets a window's edge
-_DIP = 0.5  # of the channel's median residual
+_DIP = 0.75  # of the channel's median residual
 _STEP_SDS = 4.0  # between a window's ends; Gaussian noise of any colour rarely gets there
 _MAD_TO_SD = 1.4826
 _MIN_WINDOWS = 20  # to know a channel's usual residual: about 12 s
@@ -59,6 +60,7 @@ class LineFitter:
     """
 
     def __init__(self, info: StreamInfo, mains: str) -> None:
+        self._rate, self._mains = info.rate, mains
         length = block_length(info.rate)
         hz = np.fft.rfftfreq(length, 1 / info.rate)
         low, high = fit_band(info)
@@ -73,7 +75,7 @@ class LineFitter:
 
     def log_power(self, data: Floats, *, tapered: bool = True) -> Floats:
         """Log10 of µV²/Hz, if tapered. Without a taper no slope could be steeper than -2."""
-        data = data - data.mean(axis=-1, keepdims=True)
+        data = without_hum(data - data.mean(axis=-1, keepdims=True), self._rate, self._mains)
         spectra = np.fft.rfft(data * self._taper if tapered else data)[..., self._kept]
         return np.asarray(np.log10(spectra.real**2 + spectra.imag**2 + np.finfo(float).tiny))
 
@@ -181,6 +183,7 @@ def _scan(recording: Recording, fitter: LineFitter) -> tuple[Floats, Floats, Flo
         joined = np.concatenate((before, data), axis=1)
         cut = np.stack([joined[:, offset : offset + length] for offset in offsets], axis=1)
         residual = fitter.line(fitter.log_power(cut, tapered=False)).residual
+        cut = without_hum(cut, recording.rate, recording.mains)
         level = np.median(cut[..., :: max(1, length // 32)], axis=2)
         sound = block.live[:, np.newaxis] & (was_live[:, np.newaxis] | (offsets == length))
         windows.append(

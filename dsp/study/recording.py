@@ -96,6 +96,11 @@ class Recording:
     def stop_s(self) -> float:
         return min(self._stop_s, self._bridge.horizon / self.rate)
 
+    @property
+    def signal_s(self) -> float:
+        """The time range less its gaps."""
+        return sum(stop - start for start, stop in self.stretches())
+
     def stretches(self) -> list[tuple[float, float]]:
         """Start and stop, in seconds, of each unbroken part of the time range."""
         spans = (

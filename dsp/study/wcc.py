@@ -6,6 +6,7 @@ from itertools import combinations
 
 import numpy as np
 
+from trieeg.dsp.detect.seizure import LONG_RUN_S
 from trieeg.dsp.study import statistics
 from trieeg.dsp.study.recording import Episode, Recording
 from trieeg.dsp.study.regions import find_regions
@@ -22,7 +23,6 @@ from trieeg.dsp.study.statistics import Anova, mean_of_known
 from trieeg.stream.errors import InputError, NoResultError
 from trieeg.stream.types import Floats
 
-LONG_RUN_S = 3.0
 MAX_CHANNELS = 64
 MAX_DISCHARGES = 1000
 MAX_PAIRS_BY_DISCHARGES = 200_000  # a few minutes' work

@@ -1,0 +1,1 @@
+"""`trieeg study`: reading a recording, running the analyses, and showing them."""
