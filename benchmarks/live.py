@@ -137,7 +137,9 @@ def bedside(targets: Targets, seconds: int, size: tuple[int, int], folder: Path)
     name, hops, alarms = f"{size[0]}x{size[1]}", delays_ms(features), delays_ms(alerts)
     p99 = np.percentile(hops, 99)
     figure = f"p99 {p99:.0f} ms of {len(hops)} hops; {len(alarms)} alerts <= {max(alarms):.0f} ms"
-    targets.check(f"{name}: sample to result", figure, "100 ms", min(hops) > 0 and max(p99, *alarms) < 100)
+    targets.check(
+        f"{name}: sample to result", figure, "100 ms", min(hops) > 0 and max(p99, *alarms) < 100
+    )
     wall, cpu, memory = np.array([row for row in usage if row[0] > usage[0][0] + SETTLED_S]).T
     share = (cpu[-1] - cpu[0]) / (wall[-1] - wall[0])
     targets.check(f"{name}: share of a core", f"{share:.1%}", "10%", share < 0.1)

@@ -8,7 +8,8 @@ from trieeg.dsp.results import Features
 
 _HOPS = 20  # 10 s: a blink or a turn in bed is over sooner
 _RAISE, _CLEAR = 14, 6  # bad hops among them
-_LOOKS_OF_A_SEIZURE = ("movement", "muscle", "railed")
+LOOKS_OF_A_SEIZURE = ("movement", "muscle", "railed")
+SEIZING_KINDS = ("discharge", "seizure")
 _TOO_SMALL_UV = (1e-7, 0.3)  # below this range a channel is simply flat
 _TOO_LARGE_UV = 1000.0
 
@@ -53,7 +54,7 @@ class SignalWatch:
         self._sizes.append(median(features.rms_uv.values()))
         bad = []
         for name, quality in features.quality.items():
-            faulty = quality != "good" and not (seizing and quality in _LOOKS_OF_A_SEIZURE)
+            faulty = quality != "good" and not (seizing and quality in LOOKS_OF_A_SEIZURE)
             if faulty:
                 self._causes[name] = ADVICE[quality]
             if self._bad[name].step(faulty):
@@ -71,7 +72,7 @@ class SignalWatch:
             unit = "V" if max(self._sizes) < 1e-3 else "mV"
             return (
                 "The signal is far too small for EEG in microvolts (5 to 100). If the source "
-                f"sends {unit}, pass --unit {unit}."
+                f"sends {unit}, start again with --unit {unit}."
             )
         if min(self._sizes) > _TOO_LARGE_UV:
             return (

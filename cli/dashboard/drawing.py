@@ -62,9 +62,11 @@ def bars(shares: Floats, height: int) -> list[str]:
     return _text(_EIGHTHS[np.clip(eighths - floors, 0, 8)])
 
 
-def peaks(values: Floats, count: int, axis: int = 0) -> Floats:
-    """The largest value in each of `count` equal stretches, repeating values if there are fewer."""
-    return np.fmax.reduceat(values, np.arange(count) * values.shape[axis] // count, axis=axis)
+def peaks(values: Floats, count: int, least: int = 1) -> Floats:
+    """The largest value in each of `count` stretches of the first axis, `least` or more long."""
+    size = max(least, -(-len(values) // count))
+    starts = np.linspace(0, len(values) - size, count).round().astype(int)
+    return np.asarray(values[starts[:, np.newaxis] + np.arange(size)].max(axis=1))
 
 
 def gauge(share: float, width: int, style: str) -> Line:

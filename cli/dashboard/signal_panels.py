@@ -6,6 +6,7 @@ from itertools import groupby
 import numpy as np
 
 from trieeg.cli import compiling
+from trieeg.cli.alarms.signal import LOOKS_OF_A_SEIZURE, SEIZING_KINDS
 from trieeg.cli.dashboard import drawing
 from trieeg.cli.dashboard.drawing import BAD, CAUTION, FAINT, GOOD, MUTED, Line, centred, fit
 from trieeg.cli.dashboard.view import View
@@ -15,10 +16,11 @@ from trieeg.dsp.scope import SPECTRUM_HZ, TRACE_S
 
 SCALES_UV = (25.0, 50.0, 100.0, 200.0, 400.0, 800.0, 1600.0)
 _MARGIN = 11  # cells for a channel's name and quality
-_CELLS_A_SECOND = 13  # enough dots to show each wave of alpha
+_CELLS_A_SECOND = 18  # enough dots to show each wave of alpha
 _CHANNEL_COLOURS = (drawing.BLUE, drawing.TEAL, drawing.VIOLET)
 _BANDS = ((4, "#6f86d6"), (8, drawing.TEAL), (13, GOOD), (np.inf, drawing.VIOLET))
 _SPECTRUM_RANGE_DB = 30
+_RIPPLE = 20  # lags in a wave of alpha: cells that each see one whole show no false stripes
 _HEAT = (("·", "#4c4a9c"), ("░", "#8a4fbf"), ("▒", "#d6568c"), ("▓", "#f98e52"), ("█", "#fde47f"))
 
 
@@ -31,7 +33,7 @@ def full_scale(view: View) -> float:
 
 
 def trace_seconds(width: int) -> int:
-    return min(max((width - _MARGIN) // _CELLS_A_SECOND, 2), TRACE_S)
+    return min(max((width - _MARGIN) // _CELLS_A_SECOND, 3), TRACE_S)
 
 
 def traces_scale(view: View, width: int) -> str:
@@ -47,11 +49,14 @@ def traces(view: View, width: int, height: int) -> list[Line]:
     shown = np.full((len(names), seconds * RATE), np.nan)
     recent = view.picture.traces[:, -seconds * RATE :]
     shown[:, shown.shape[1] - recent.shape[1] :] = recent
+    seizing = any(a.alert.kind in SEIZING_KINDS and not a.ended for a in view.alarms)
     lines: list[Line] = []
     for name, samples, colour in zip(names, shown, _CHANNEL_COLOURS, strict=False):
         quality = view.picture.features.quality[name]
         good = quality == "good"
         verdict = (f"{'✓' if good else '✗'} {quality}", GOOD if good else f"bold {CAUTION}")
+        if seizing and quality in LOOKS_OF_A_SEIZURE:  # "movement" would explain the alarm away
+            good, verdict = True, ("▲ large", CAUTION)
         labels = [("", "")] * max(0, (rows - 2) // 2) + [
             (printable(name), f"bold {colour}"),
             verdict,
@@ -86,7 +91,7 @@ def surface(view: View, width: int, height: int) -> list[Line]:
         return centred([("needs three", MUTED), ("channels", MUTED)], width, height)
     if view.picture is None or view.picture.surface is None:
         return centred([("–", FAINT)], width, height)
-    cells = drawing.peaks(drawing.peaks(view.picture.surface, height), width, axis=1)
+    cells = drawing.peaks(drawing.peaks(view.picture.surface, height, _RIPPLE).T, width, _RIPPLE).T
     shares = (cells - cells.min()) / (float(np.ptp(cells)) or 1.0)
     levels = np.minimum(shares * len(_HEAT), len(_HEAT) - 1).astype(int)
     return [_runs([_HEAT[level] for level in row]) for row in levels.tolist()]

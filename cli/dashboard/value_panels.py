@@ -47,7 +47,7 @@ def fd(view: View, width: int, height: int) -> list[Line]:
         words, colour = _VERDICTS.get(status.verdict or "", ("no verdict", MUTED))
         lines = [[(f"FD {status.fd:.2f}  ", f"bold {TEXT}"), (words, colour)]]
         lines += _fd_scale(status, status.fd, width)
-        note = note or ["only valid eyes closed"]
+        note = note or ["needs rest, eyes closed"]
     return lines + [[(line, MUTED)] for line in note]
 
 
@@ -60,9 +60,9 @@ def trends(view: View, width: int, height: int) -> list[Line]:
         view.picture.trends, _hints(view.picture), _TRENDS, strict=True
     ):
         labels = [
-            (name, MUTED),
-            (number(float(values[-1]), digits) + unit, f"bold {colour}"),
-            (hint, MUTED),
+            (name, f"bold {colour}"),
+            (number(float(values[-1]), digits) + unit, f"bold {TEXT}"),
+            *([(hint, MUTED)] if hint else []),
             (f"{low:g} to {high:g}", FAINT),
             *[("", "")] * rows,
         ]

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from trieeg.cli.alarms.signal import SignalWatch
+from trieeg.cli.alarms.signal import SEIZING_KINDS, SignalWatch
 from trieeg.cli.alarms.technical import NO_DATA
 from trieeg.cli.events import Event, as_event
 from trieeg.cli.live.desk import Desk
@@ -81,7 +81,7 @@ class Analysis:
         fault, message = self._signal.step(
             features,
             blind=not features.watched,
-            seizing=not self._under_way.isdisjoint(("discharge", "seizure")),
+            seizing=not self._under_way.isdisjoint(SEIZING_KINDS),
         )
         self._desk.fault(fault, features.t, message)
         if warning := self._signal.unit_warning():

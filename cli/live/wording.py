@@ -23,7 +23,7 @@ def headline(event: Event) -> str:
         case "alert" if event["state"] == "start":
             return f"{MARKS[event['priority']]} {title(event['kind'])}"
         case "alert":
-            seen_to_end = event["ended_by"] in ("signal", "recovery")
+            seen_to_end = event["ended_by"] in ("signal", "recovery", "discharge")
             return f"{title(event['kind'])} {'over' if seen_to_end else 'cut off'}"
         case "gap":
             return f"Gap of {event['duration']:.1f} s"
