@@ -9,7 +9,7 @@ from trieeg.dsp import Engine, Features, Gap
 from trieeg.dsp.grid import HOP_S
 from trieeg.dsp.results import Quality
 from trieeg.dsp.screening import Screening
-from trieeg.dsp.screening.reasons import CONTACT_FAULTS, Reason
+from trieeg.dsp.screening.reasons import CONTACT_FAULTS, Reason, commonest
 from trieeg.dsp.screening.seconds import contact_fault
 from trieeg.stream import Chunk
 
@@ -86,7 +86,7 @@ class Guide:
         """What there is, once the signal has ended or the time is up."""
         self.engine.finish()
         if self._began is None and self._troubles:
-            return self.engine.screener.refusal(self._troubles.most_common(1)[0][0])
+            return self.engine.screener.refusal(commonest(self._troubles))
         return self.engine.screener.result()
 
     def _follow(self, features: Features, delay_s: float) -> None:

@@ -44,7 +44,7 @@ def frame(guide: Guide, *, silent: bool, now: float) -> RenderableType:
     done, needed = guide.progress
     filled = _BAR * done // max(needed, 1)
     bar = Text("[").append("#" * filled, "cyan").append("." * (_BAR - filled), "dim")
-    lines = [
+    lines: list[RenderableType] = [
         title,
         Text(),
         _placement(),

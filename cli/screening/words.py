@@ -13,7 +13,7 @@ _HEADLINES = {
 }
 _MEANINGS = {
     "positive": "The resting rhythm is slower or less regular than in most healthy older people. "
-    "That has many causes, and about one healthy older person in four scores so. It is not a "
+    "That has many causes, and about one healthy older person in four scores low. It is not a "
     "diagnosis, and a lower score does not mean a worse illness.",
     "negative": "The resting rhythm is like that of most healthy older people. That rules nothing "
     "out: a third or more of the patients tested also scored above the cut-off. It is not a "
@@ -75,8 +75,8 @@ def nearest(outcome: Outcome) -> str:
     distances = sorted(outcome.result.distances.items(), key=lambda item: item[1])
     if not distances:
         return ""
-    listed = "; ".join(f"{name} {distance:.1f}" for name, distance in distances)
-    return f"A second view, the distance from each group (Mahalanobis; under 2 is usual): {listed}."
+    listed = "; ".join(f"{name}: {distance:.1f}" for name, distance in distances)
+    return f"Distance from each group (Mahalanobis; under 2 is typical of it). {listed}."
 
 
 def details(outcome: Outcome) -> str:

@@ -23,7 +23,8 @@ BRIDGED_UV = 1.4  # a pair's difference from 2 to 40 Hz
 MIN_RMS_UV = 2.0
 
 _HZ = np.arange(KEPT_BINS.stop) * BIN_HZ
-_RHYTHM, _LOW, _HIGH, _BROAD = bins(4, 14.5), bins(2, 14), bins(14, 40), bins(2, 25)
+_RHYTHM, _BROAD = bins(4, 14.5), bins(2, 25)
+_EEG, _LOW, _HIGH = bins(2, 40), bins(2, 14), bins(28, 40)
 _PAIRS = ((0, 1), (0, 2), (1, 2))
 _LAGS_S = (4, 7)  # over which no brain rhythm keeps its phase
 
@@ -71,7 +72,7 @@ class Gates:
     def __init__(self, info: StreamInfo, channels: tuple[str, ...]) -> None:
         self._channels = channels
         top = min(30.0, 0.4 * info.rate, max(20.0, 0.7 * (info.lowpass_hz or np.inf)))
-        self._background = ((_HZ >= 2) & (_HZ < 4)) | ((_HZ > 14) & (_HZ <= top))
+        self._background = ((_HZ >= 2) & (_HZ < 4)) | ((_HZ > 14) & (top >= _HZ))
         line = np.stack((np.ones_like(_HZ), np.log(np.maximum(_HZ, BIN_HZ))), axis=1)
         self._fit = line[_RHYTHM] @ np.linalg.pinv(line[self._background])
 
@@ -93,11 +94,11 @@ class Gates:
             return Reason("tone")
         if median(second.kurtosis for second in seconds) > PULSE_KURTOSIS:
             return Reason("pulses")
-        rms = float(np.sqrt(summary.power[:, _LOW.start :].sum() / 3))
+        rms = float(np.sqrt(summary.power[:, _EEG].sum() / 3))
         if strangers := self._strangers(summary, peak, chance):
             hum = median(max(second.contact.mains_uv) for second in seconds)
             return Reason("mains" if hum > 3 * rms else "noise", strangers)
-        if bridged := self._bridged(summary, rhythmic=rhythm.db >= least_db):
+        if bridged := self._bridged(summary, chance, rhythmic=rhythm.db >= least_db):
             return Reason("bridged", bridged)
         if rhythm.db < least_db:
             return Reason("no_rhythm")
@@ -111,17 +112,23 @@ class Gates:
         linked = {n for pair, link in zip(_PAIRS, shared, strict=True) if link for n in pair}
         return tuple(name for n, name in enumerate(self._channels) if n not in linked)
 
-    def _bridged(self, summary: Summary, *, rhythmic: bool) -> tuple[str, ...]:
+    def _bridged(self, summary: Summary, chance: float, *, rhythmic: bool) -> tuple[str, ...]:
         """Pairs whose difference is tiny, or is small and only an amplifier's white noise."""
-        lows = summary.difference[:, _LOW].sum(axis=1).tolist()
-        highs = summary.difference[:, _HIGH].sum(axis=1).tolist()
+        apart = summary.difference
+        bands = (apart[:, band].sum(axis=1).tolist() for band in (_EEG, _LOW, _HIGH))
         own = summary.power[:, _LOW].sum(axis=1).tolist()
         bridged: set[int] = set()
-        for (a, b), low, high in zip(_PAIRS, lows, highs, strict=True):
-            white = rhythmic and low < 0.6 * high and low < 0.1 * min(own[a], own[b])
-            if white or low + high < BRIDGED_UV**2:
+        for pair, (whole, low, high) in enumerate(zip(*bands, strict=True)):
+            a, b = _PAIRS[pair]
+            small = rhythmic and low < 0.1 * min(own[a], own[b]) and low < 1.3 * high
+            if whole < BRIDGED_UV**2 or (small and _is_level(apart[pair, _LOW], chance)):
                 bridged |= {a, b}
         return tuple(self._channels[n] for n in sorted(bridged))
+
+
+def _is_level(power: Floats, chance: float) -> bool:
+    """Whether a spectrum varies no more than that of white noise does."""
+    return bool(power.std() < 1.7 * chance * power.mean())
 
 
 def _is_tone(summary: Summary, peak: int, spare_db: float, chance: float) -> bool:

@@ -1,14 +1,24 @@
 """From usable seconds to S, SD and f, and from those to d, FD and SDF."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from trieeg.dsp.measures.spectrum import mean_frequency
-from trieeg.dsp.screening.seconds import Second
+from trieeg.stream.types import Floats
 
 BLOCK_S = 10
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Terms:
+    """What one second adds to the indices."""
+
+    spread: float
+    gap_sd: float | None
+    alpha_power: Floats
 
 
 @dataclass(frozen=True)
@@ -42,13 +52,19 @@ def sdf(indices: Indices) -> float:
     return 0.7 * indices.s + 0.6 * indices.sd - 0.6 * indices.f_hz
 
 
-def indices_of(seconds: Sequence[Second]) -> Indices | None:
+def indices_of(seconds: Sequence[Terms]) -> Indices | None:
     """From whole blocks of 10 usable seconds. None if the signal leaves an index undefined."""
-    blocks = np.array([second.spread for second in seconds]).reshape(-1, BLOCK_S)
-    means = blocks.sum(axis=1, keepdims=True) / BLOCK_S
-    deviations = np.sqrt(np.square(blocks - means).sum(axis=1, keepdims=True) / BLOCK_S)
+    spreads = [second.spread for second in seconds]
+    ratios = []
+    for first in range(0, len(spreads), BLOCK_S):
+        block = spreads[first : first + BLOCK_S]
+        mean = sum(block) / BLOCK_S
+        deviation = math.dist(block, [mean] * BLOCK_S) / math.sqrt(BLOCK_S)
+        if not deviation > 0:
+            return None
+        ratios.append(mean / deviation)
     gaps = [second.gap_sd for second in seconds if second.gap_sd is not None]
     f_hz = mean_frequency(np.array([second.alpha_power for second in seconds]).sum(axis=0))
-    if f_hz is None or not gaps or not deviations.min() > 0:
+    if f_hz is None or not gaps:
         return None
-    return Indices(float((means / deviations).sum()) / len(blocks), sum(gaps) / len(gaps), f_hz)
+    return Indices(sum(ratios) / len(ratios), sum(gaps) / len(gaps), f_hz)

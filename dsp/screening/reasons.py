@@ -1,10 +1,12 @@
 """Why a screening gives no verdict, and what to do about it."""
 
+from collections import Counter
 from dataclasses import dataclass
 
 # By code: a few words for the dashboard, the cause, and the cure. {} stands for the channels.
 _REASONS = {
     "too_short": ("too little clean signal", "There is too little clean signal.", ""),
+    "old": ("waiting for fresh signal", "The clean signal is too old.", ""),
     "missing": (
         "samples missing",
         "Samples from {} are missing.",
@@ -124,3 +126,12 @@ class Reason:
 
     def __str__(self) -> str:
         return f"{self.cause} {self.cure}".strip()
+
+
+def commonest(counts: Counter[Reason]) -> Reason:
+    """The commonest code, with the channels that it most often concerned."""
+    codes: Counter[str] = Counter()
+    for reason, count in counts.items():
+        codes[reason.code] += count
+    [(code, _)] = codes.most_common(1)
+    return next(reason for reason, _ in counts.most_common() if reason.code == code)

@@ -1,11 +1,12 @@
 """What a score is held against: weights, a cut-off, and summary figures of known groups."""
 
+import math
 from dataclasses import dataclass
-
-import numpy as np
 
 from trieeg.dsp.screening.indices import Weights
 from trieeg.stream.labels import canonical
+
+LEAST_SD = 0.001
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,10 +25,16 @@ class Group:
     mmse: float | None = None
     mmse_sd: float | None = None
 
+    def __post_init__(self) -> None:
+        if self.people < 1 or min(self.fd_sd, self.d_sd, self.f_sd) < LEAST_SD:
+            raise ValueError(f"group '{self.name}' has no people or no spread")
+        if not abs(self.correlation) < 1:
+            raise ValueError(f"group '{self.name}' has a correlation outside -1 to 1")
+
     def distance(self, d: float, f_hz: float) -> float:
         """Mahalanobis distance of (d, f) from the group."""
         x, y, r = (d - self.d) / self.d_sd, (f_hz - self.f_hz) / self.f_sd, self.correlation
-        return float(np.sqrt((x * x - 2 * r * x * y + y * y) / (1 - r * r)))
+        return math.sqrt((x * x - 2 * r * x * y + y * y) / (1 - r * r))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,6 +56,12 @@ class Calibration:
     control: str
     groups: tuple[Group, ...]
 
+    def __post_init__(self) -> None:
+        if len(self.channels) != 3 or not self.retest_sd > 0:
+            raise ValueError("it needs three channels and a retest_sd above 0")
+        if not {self.case, self.control} <= {group.name for group in self.groups}:
+            raise ValueError("case and control must be among its groups")
+
     def holds_for(self, channels: tuple[str, ...]) -> bool:
         return sites(channels) == sites(self.channels)
 
@@ -61,14 +74,55 @@ def sites(channels: tuple[str, ...]) -> tuple[object, ...]:
 
 
 # The weights and cut-off are Watanabe's (2019). The groups are what `trieeg calibrate` gives under
-# those weights for 60 people of OpenNeuro ds004504 (Miltiadous and others 2023, CC0).
+# those weights for people of OpenNeuro ds004504 (Miltiadous and others 2023, CC0): controls,
+# Alzheimer's disease and frontotemporal dementia, under names that suggest no diagnosis.
 PUBLISHED = Calibration(
     name="published",
     channels=("P3", "P4", "Oz"),
     weights=Weights(),
     cutoff=2.5,
     retest_sd=0.19,
-    case="Patients, group 1",
+    case="Patients, group A",
     control="Healthy volunteers",
-    groups=(),
+    groups=(
+        Group(
+            name="Healthy volunteers",
+            people=20,
+            fd=2.95,
+            fd_sd=0.49,
+            d=2.88,
+            d_sd=0.41,
+            f_hz=8.75,
+            f_sd=0.41,
+            correlation=-0.43,
+            mmse=30.0,
+            mmse_sd=0.0,
+        ),
+        Group(
+            name="Patients, group A",
+            people=22,
+            fd=2.36,
+            fd_sd=0.44,
+            d=3.32,
+            d_sd=0.42,
+            f_hz=8.36,
+            f_sd=0.27,
+            correlation=-0.5,
+            mmse=17.82,
+            mmse_sd=4.86,
+        ),
+        Group(
+            name="Patients, group B",
+            people=14,
+            fd=2.48,
+            fd_sd=0.55,
+            d=3.24,
+            d_sd=0.42,
+            f_hz=8.45,
+            f_sd=0.42,
+            correlation=-0.74,
+            mmse=22.21,
+            mmse_sd=2.89,
+        ),
+    ),
 )

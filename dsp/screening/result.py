@@ -1,5 +1,6 @@
 """What a screening asks for, and what it gives."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
@@ -99,7 +100,7 @@ class FdStatus:
 
     Attributes:
         fd: None until enough seconds are in, whenever they do not pass as resting EEG, while a
-            channel has no signal, and once the newest of them is 30 s old.
+            channel has no signal, and once the newest is 30 s old or half are 2 minutes old.
         verdict: None without an FD or if uncalibrated.
         usable, needed: Progress, in seconds.
         note: Up to 30 characters on why there is no FD or no verdict, or empty.
@@ -111,3 +112,8 @@ class FdStatus:
     usable: int = 0
     needed: int = FULL_S
     note: str = ""
+
+
+def least_change(before: float, after: float) -> float:
+    """From two screenings' uncertainties, the change in FD that chance exceeds 1 time in 20."""
+    return 1.96 * math.hypot(before, after)

@@ -1,6 +1,7 @@
 """Collecting usable seconds, and keeping FD over the newest of them."""
 
-from collections import Counter, deque
+import math
+from collections import deque
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
@@ -9,13 +10,15 @@ from trieeg.dsp.measuring import Measures
 from trieeg.dsp.results import Gap
 from trieeg.dsp.screening.gates import Gates, Rhythm
 from trieeg.dsp.screening.indices import BLOCK_S, indices_of, sdf
-from trieeg.dsp.screening.reasons import Reason
+from trieeg.dsp.screening.reasons import Reason, commonest
 from trieeg.dsp.screening.result import MIN_S, FdStatus, Screening, ScreeningPlan
 from trieeg.dsp.screening.seconds import Second, Segments, contact_fault, second_of
 from trieeg.stream.selection import Selection
 from trieeg.stream.types import StreamInfo
 
 STALE_S = 30  # without a usable second, after which the rolling FD is withdrawn
+_RECHECK_S = 12
+_LEAST_SETTLE_S = 2  # the triple correlation's lags need this much
 
 
 class Screener:
@@ -32,19 +35,22 @@ class Screener:
         self._gates = Gates(info, selection.names)
         self._segments = Segments(selection.names, plan.settle)
         self._seconds: deque[Second] = deque(maxlen=plan.seconds)
-        self._latest: Screening | None = None
+        self._fd: float | None = None
+        self._reason: Reason | None = None
+        self._checked_at = -math.inf
         self._dead: Reason | None = None
         self._t = 0.0
         self.plan = plan
         self.first: Screening | None = None
-        self._show(None if len(self._channels) == 3 else Reason("too_few_channels"))
+        self._show(None, None if len(self._channels) == 3 else Reason("too_few_channels"))
 
     def restart(self, settle: int) -> None:
         """Forget every second so far, and collect from `settle` seconds into the stream."""
         self.plan = replace(self.plan, settle=settle)
         self._segments.restart(settle)
         self._seconds.clear()
-        self.first = self._latest = None
+        self.first = None
+        self._renew([])
 
     def gap(self, gap: Gap) -> None:
         if len(self._channels) == 3:
@@ -88,34 +94,49 @@ class Screener:
         return self._screening(self._seconds, reason)
 
     def _renew(self, usable: Sequence[Second]) -> None:
-        seconds = self._seconds
-        while seconds and seconds[0].start < self._t - self.plan.span:
+        seconds, plan = self._seconds, self.plan
+        while seconds and seconds[0].start < self._t - plan.span:
             seconds.popleft()
         for second in usable:
             seconds.append(second)
-            if self.first is None and len(seconds) == self.plan.seconds:
+            if self.first is None and len(seconds) == plan.seconds:
                 self.first = self._assess(seconds)
-        if len(seconds) < self.plan.seconds:
-            self._latest = None
+        if len(seconds) < plan.seconds:
+            self._fd, self._checked_at = None, -math.inf
         elif usable:
-            self._latest = self._assess(seconds)
-            if self._latest.fd is None:
-                self._segments.surges.forget()
-        stale = not seconds or self._t - seconds[-1].start > STALE_S
-        waiting = stale or not self._latest
-        self._show(self._dead or (self._segments.last_fault if waiting else None), stale=stale)
+            self._score()
+        if self._dead or len(seconds) < plan.seconds:
+            self._show(None, self._dead or self._segments.last_fault)
+        elif self._is_old():
+            self._show(None, self._segments.last_fault or Reason("old"))
+        else:
+            self._show(self._fd, self._reason)
 
-    def _show(self, trouble: Reason | None, *, stale: bool = False) -> None:
-        latest = None if trouble or stale else self._latest
-        if latest and latest.reason_code:
-            trouble = Reason(latest.reason_code)
+    def _is_old(self) -> bool:
+        """Whether the window has had nothing new for a while, or half of it is from long ago."""
+        newest, middle = self._seconds[-1], self._seconds[len(self._seconds) // 2]
+        return self._t - newest.start > STALE_S or self._t - middle.start > 2 * self.plan.seconds
+
+    def _score(self) -> None:
+        """The gates judge a whole window's mean, so a few new seconds cannot change their mind."""
+        if self._t - self._checked_at >= _RECHECK_S:
+            self._checked_at, checked = self._t, self._assess(self._seconds)
+            self._fd = checked.fd
+            self._reason = Reason(checked.reason_code) if checked.reason_code else None
+            if checked.fd is None:
+                self._segments.surges.forget()
+        elif self._fd is not None:
+            indices = indices_of(self._seconds)
+            self._fd = indices and self.plan.calibration.weights.fd_of(indices, self.plan.age)
+
+    def _show(self, fd: float | None, reason: Reason | None) -> None:
         self.status = FdStatus(
-            fd=latest.fd if latest else None,
-            verdict=latest.verdict if latest else None,
+            fd=fd,
+            verdict=None if fd is None or reason else self.plan.verdict(fd),
             cutoff=self.plan.calibration.cutoff,
             usable=len(self._seconds),
             needed=self.plan.seconds,
-            note=trouble.note if trouble else "settling" if self._t < self.plan.settle else "",
+            note=reason.note if reason else "settling" if self._t < self.plan.settle else "",
         )
 
     def _assess(self, seconds: Sequence[Second]) -> Screening:
@@ -140,25 +161,19 @@ class Screener:
 
     def _shortfall(self, seconds: Sequence[Second]) -> Screening:
         """Blame the commonest fault if the time would have sufficed, or if faults took most."""
-        plan, losses = self.plan, self._segments.losses
-        count = f"There were {len(seconds)} clean seconds of the {plan.seconds} needed."
-        if losses and (self._t - plan.settle >= plan.seconds or losses.total() > len(seconds)):
-            codes: Counter[str] = Counter()
-            for each, lost in losses.items():
-                codes[each.code] += lost
-            [(code, _)] = codes.most_common(1)
-            reason = next(each for each, _ in losses.most_common() if each.code == code)
-            words = f"{reason.cause} {count} {reason.cure}"
+        plan, losses, clean = self.plan, self._segments.losses, len(seconds)
+        if losses and (self._t - plan.settle >= plan.seconds or losses.total() > clean):
+            reason = commonest(losses)
+            cure = reason.cure
         else:
             reason = Reason("too_short")
-            words = (
-                f"{reason.cause} {count} Record for {plan.settle + plan.seconds + 10} s or more."
-            )
-        if len(seconds) >= MIN_S:
-            words += f" For a short result from this signal, add --seconds {len(seconds) // BLOCK_S * BLOCK_S}."
-        elif reason.code == "too_short" and self._t > MIN_S + 2 and plan.settle > 2:
-            possible = int(self._t - 2) // BLOCK_S * BLOCK_S
-            words += f" Or use more of this one, with --settle 2 --seconds {min(possible, plan.seconds)}."
+            cure = f"Record for {plan.settle + plan.seconds + BLOCK_S} s or more."
+        whole = min(int(self._t - _LEAST_SETTLE_S) // BLOCK_S * BLOCK_S, plan.seconds)
+        if clean >= MIN_S:
+            cure += f" For a short result from this one, add --seconds {clean - clean % BLOCK_S}."
+        elif not losses and whole >= MIN_S and plan.settle > _LEAST_SETTLE_S:
+            cure += f" Or use more of this one, with --settle {_LEAST_SETTLE_S} --seconds {whole}."
+        words = f"{reason.cause} There were {clean} clean seconds of {plan.seconds}. {cure}"
         return replace(self._screening(seconds, reason), reason=words)
 
     def _screening(

@@ -12,6 +12,7 @@ from trieeg.dsp.jit import vector_kernel
 from trieeg.dsp.measures.spectrum import bins
 from trieeg.dsp.measuring import Measures
 from trieeg.dsp.quality import Contact
+from trieeg.dsp.screening.indices import Terms
 from trieeg.dsp.screening.reasons import CONTACT_FAULTS, Reason
 from trieeg.stream.types import Floats
 
@@ -19,9 +20,9 @@ SEGMENT_S = 4
 KEPT_BINS = bins(0, 40)
 _WINDOW_S = WINDOW / RATE
 _WORST_FIRST = (*CONTACT_FAULTS, "muscle", "movement")
-_SLOW = bins(2, 7)
+_SLOW_START, _SLOW_STOP = bins(2, 7).start, bins(2, 7).stop
 _SURGE = 10**0.8  # 8 dB
-_USUAL_SEGMENTS, _LEAST_SEGMENTS = 45, 3
+_USUAL_SEGMENTS, _LEAST_SEGMENTS = 45, 6
 _LONGEST_SURGE_S = 600
 _TINY_UV = (1e-9, 0.08)  # EEG in volts or millivolts. An idle amplifier is noisier than this
 _HUGE_UV = 500.0
@@ -29,7 +30,7 @@ _TONE_SHARE = 0.95  # of a single spectrum, which varies more than the mean that
 
 
 @dataclass(frozen=True, eq=False, slots=True)
-class Second:
+class Second(Terms):
     """What the screening keeps of [start, start + 1).
 
     Attributes:
@@ -38,9 +39,6 @@ class Second:
     """
 
     start: int
-    spread: float
-    gap_sd: float | None
-    alpha_power: Floats
     spectra: NDArray[np.complex128]
     kurtosis: float
     contact: Contact
@@ -52,10 +50,10 @@ def second_of(measures: Measures) -> Second | None:
     if not t.is_integer() or measures.spread_uv3 is None or measures.alpha_power is None:
         return None
     return Second(
-        int(t) - 1,
         measures.spread_uv3,
         measures.gap_sd,
         measures.alpha_power,
+        int(t) - 1,
         measures.spectra[:, KEPT_BINS].copy(),
         _kurtosis(measures.hop.signal[:, -RATE:].copy()),
         measures.contact,
@@ -76,9 +74,26 @@ def _kurtosis(second: Floats) -> float:
     return highest
 
 
+@vector_kernel
+def _slow_powers(spectra: NDArray[np.complex128]) -> Floats:
+    """Mean 2-7 Hz power of the channels and of their differences, from seconds x 3 x bins."""
+    powers = np.zeros(2)
+    for n in range(len(spectra)):
+        for channel in range(3):
+            for k in range(_SLOW_START, _SLOW_STOP):
+                own, apart = (
+                    spectra[n, channel, k],
+                    spectra[n, channel, k] - spectra[n, channel - 1, k],
+                )
+                powers[0] += (own.real**2 + own.imag**2) / len(spectra)
+                powers[1] += (apart.real**2 + apart.imag**2) / len(spectra)
+    return powers
+
+
 class SurgeWatch:
     """Finds slow waves far above a person's usual, as in a seizure too small for the quality rules.
 
+    Noise on the ear clip comes and goes, so the channels' differences must surge as well.
     A surge does not become the usual level until it has lasted 10 minutes.
     """
 
@@ -87,11 +102,10 @@ class SurgeWatch:
         self._calm_at = 0.0
 
     def surging(self, t: float, seconds: list[Second]) -> bool:
-        spectra = np.array([second.spectra[:, _SLOW] for second in seconds]).view(np.float64)
-        powers = (np.einsum("sck,sck->c", spectra, spectra) / len(seconds)).tolist()
+        powers = _slow_powers(np.array([second.spectra for second in seconds])).tolist()
         if t - self._calm_at > _LONGEST_SURGE_S:
             self.forget()
-        if len(self._usual) >= _LEAST_SEGMENTS and any(
+        if len(self._usual) >= _LEAST_SEGMENTS and all(
             power > _SURGE * median(usual)
             for power, usual in zip(powers, zip(*self._usual, strict=True), strict=True)
         ):

@@ -1,0 +1,1 @@
+"""Accuracy, weights, cut-offs and templates from a labelled cohort."""
