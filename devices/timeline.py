@@ -53,7 +53,8 @@ class Counter:
     def skips(self, values: Floats) -> NDArray[np.int64]:
         """Samples missing between neighbouring values; negative where it stalled or went back."""
         known = np.where(np.abs(values) < 2.0**53, values, np.nan)
-        moves = np.nan_to_num(np.diff(known) % self.modulus, nan=self.step) // self.step
+        moves = (known[1:] - known[:-1]) % self.modulus // self.step
+        moves[np.isnan(moves)] = 1
         packets = self.modulus // self.step
         moves[moves >= packets - min(_STUTTER, packets // 8)] -= packets
         if self.repeats > 1:
@@ -133,12 +134,13 @@ class Timeline:
             return np.zeros(samples, np.int64)
         skips = self._counter.skips(np.concatenate([[self._last_count], counters]))
         self._last_count = counters[-1]
-        early = max(0, round(_LEFTOVER_S * self._rate) - self.position - self._skips.size)
-        skips[:early][(counters[:early] == 0) & (skips[:early] > _STUTTER)] = -self._counter.lap
+        if (early := round(_LEFTOVER_S * self._rate) - self.position - self._skips.size) > 0:
+            restarts = (counters[:early] == 0) & (skips[:early] > _STUTTER)
+            skips[:early][restarts] = -self._counter.lap
         return skips
 
     def _release(self, *, final: bool) -> list[Chunk]:
-        steps = np.diff(np.hstack([self._last_clocks, self._clocks]))
+        steps = self._clocks - np.concatenate([self._last_clocks, self._clocks[:, :-1]], axis=1)
         paused = np.where(np.isnan(steps[_STAMP]), steps[_ARRIVAL], steps[_STAMP]) > (
             _JITTER_S + 1 / self._rate
         )
@@ -167,7 +169,8 @@ class Timeline:
         else:
             runs.append([self.position, first, stop])
         delays = self._clocks[:, first:stop] - self._times(stop - first)
-        self._delays = np.hstack([self._delays, delays])[:, -round(_HISTORY_S * self._rate) :]
+        history = round(_HISTORY_S * self._rate)
+        self._delays = np.concatenate([self._delays, delays], axis=1)[:, -history:]
         self._last_clocks = self._clocks[:, stop - 1 : stop]
         self.position += stop - first
 

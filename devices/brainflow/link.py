@@ -42,8 +42,8 @@ class BrainFlowLink:
         self._port = port if port.is_absolute() and port.is_char_device() else None
 
     def poll(self) -> Batch | None:
-        if self._session.get_board_data_count():
-            rows = self._session.get_board_data()
+        rows = self._session.get_board_data()
+        if rows.size:
             return Batch(rows[self._board.eeg_rows], now(), counters=rows[self._board.counter_row])
         if self._port and not self._port.exists():  # the driver would spin on it
             raise NoResultError(f"The device on {self._port} has gone. Plug it in.")

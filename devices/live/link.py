@@ -35,11 +35,10 @@ def loading(package: str) -> Iterator[None]:
     except TrieegError:
         raise
     except Exception as error:
-        pin = ' "setuptools<82"' if package == "brainflow" else ""
         cause = str(error).strip().partition("\n")[0]
         raise InputError(
             f"{package} cannot load ({type(error).__name__}: {cause}). Other sources still work. "
-            f"To mend it, run: pip install --force-reinstall {package}{pin}"
+            f"To mend it, run: pip install --force-reinstall {package}"
         ) from error
 
 

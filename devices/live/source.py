@@ -52,7 +52,7 @@ class LiveSource(Source):
         self._pace = Pace(self.info.rate)
         self._ready: deque[Chunk] = deque()
         self._polled = -math.inf
-        self._connected = self._heard = now()
+        self._listening = self._heard = now()
         self._taken = math.nan  # of the newest sample, as in `Batch`
         self._returning = False
         self._reconnections = 0
@@ -61,6 +61,8 @@ class LiveSource(Source):
         deadline = now() + _QUIET_S
         while not self._ready and now() < deadline:
             time.sleep(max(0.0, self._polled + _POLL_S - now()))
+            if now() - self._polled > _SILENT_S:  # we were away, and the driver may have been too
+                self._listening = now()
             self._polled = now()
             self._attend()
         if self._ready:
@@ -103,7 +105,7 @@ class LiveSource(Source):
         if isinstance(line, Redial):
             if link := line.take():
                 self._conversion = conversion(self._first, link.layout, self._options)
-                self._line, self._connected, self._returning = link, now(), True
+                self._line, self._listening, self._returning = link, now(), True
         elif line:
             self._listen(line)
 
@@ -115,7 +117,7 @@ class LiveSource(Source):
             return
         if batch:
             self._accept(batch)
-        elif now() - max(self._heard, self._connected) > link.patience_s:
+        elif now() - max(self._heard, self._listening) > link.patience_s:
             self._redial(link, f"{self.info.name} went silent.")
         elif now() - self._heard > SETTLE_S:
             self._ready += self._timeline.flush()

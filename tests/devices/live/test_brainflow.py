@@ -1,5 +1,7 @@
 import gc
 import os
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -21,6 +23,21 @@ def test_the_synthetic_board_is_marked_as_simulated():
     assert (source.info.rate, source.info.labels[6]) == (250, "Oz")
     spectrum = np.abs(np.fft.rfft(reading.data[6, :250]))
     assert spectrum[1:].argmax() + 1 == 35
+
+
+def test_a_rate_unlike_the_measured_one_is_warned_of(monkeypatch):
+    monkeypatch.setattr("trieeg.devices.live.pace._BLOCK_S", 0.25)
+    with open_source("brainflow:synthetic", SourceOptions(rate=125)) as source:
+        Reading(source).until(lambda: source.status.warnings)
+        assert "samples a second, not 125" in source.status.warnings[0]
+
+
+def test_brainflow_loads_without_pkg_resources(tmp_path):
+    (tmp_path / "pkg_resources.py").write_text("raise ImportError('gone since setuptools 82')")
+    script = "from trieeg.devices import open_source; open_source('brainflow:-1').close()"
+    environment = os.environ | {"PYTHONPATH": str(tmp_path)}
+    done = subprocess.run([sys.executable, "-c", script], env=environment, capture_output=True)
+    assert (done.returncode, done.stderr) == (0, b"")
 
 
 def test_playback_keeps_values_and_the_counter_shows_its_loss(tmp_path):

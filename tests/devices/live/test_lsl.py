@@ -66,7 +66,7 @@ def test_metadata(capfd):
 
 def test_a_unit_that_is_no_voltage_must_be_given():
     sender = outlet("Counts", form="int16", described=[(site, "counts") for site in SITES])
-    with pytest.raises(InputError, match="'counts'.*--unit"):
+    with pytest.raises(InputError, match=r"'counts'.*--unit"):
         open_source("lsl:Counts")
     with open_source("lsl:Counts", SourceOptions(unit="0.5uV", rate=125)) as source:
         sender.push_sample([2, 4, -6])
@@ -173,7 +173,8 @@ def test_silencing_liblsl_keeps_the_users_configuration(tmp_path):
     (tmp_path / "lsl_api.cfg").write_text(loud)
     script = (
         "from trieeg.devices.lsl.library import pylsl\n"
-        "print(pylsl().StreamOutlet(pylsl().StreamInfo('a', source_id='a')).get_info().session_id())"
+        "outlet = pylsl().StreamOutlet(pylsl().StreamInfo('a', source_id='a'))\n"
+        "print(outlet.get_info().session_id())"
     )
     done = subprocess.run(
         [sys.executable, "-c", script],

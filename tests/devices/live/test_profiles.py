@@ -91,5 +91,5 @@ def test_a_file_that_cannot_be_used_is_refused_and_left_alone(settings, text, wo
 
 def test_an_unknown_profile_lists_the_known(settings):
     settings.write_text(VERSION_1)
-    with pytest.raises(InputError, match="no profile 'work'.*it has: home"):
+    with pytest.raises(InputError, match=r"no profile 'work'.*it has: home"):
         opened(profile="work")

@@ -89,6 +89,18 @@ def test_a_port_is_not_shared(tmp_path):
         connect(sender, "p2")
 
 
+def test_a_board_that_stays_silent_is_started_anew(tmp_path, monkeypatch):
+    monkeypatch.setattr(link.SerialLink, "patience_s", 1.0)
+    with board(tmp_path, "cyton") as sender, connect(sender, "cyton") as source:
+        reading = Reading(source).more(20)
+        sender.freeze()
+        reading.until_problem("went silent")
+        sender.thaw()
+        reading.until_back()
+        assert sender.commands.count(b"vdb") >= 2
+    assert np.diff(reading.positions).max() > 200
+
+
 def test_a_board_that_comes_back_with_other_channels_is_not_used(tmp_path):
     with board(tmp_path, "text") as sender, connect(sender, "text") as source:
         reading = Reading(source).more(20)
