@@ -1,9 +1,9 @@
 """How much one 2 s window looks like a discharge, on each derivation and at each frequency.
 
-Three rules each set several conditions. A condition scores 0 at its limit and 1 a set distance
-beyond it, a rule scores its worst condition, and the evidence is the best rule's score.
+Three rules each set several conditions. A condition scores 0 at its limit and 1 a span beyond
+it, a rule scores its worst condition, and the evidence is the best rule's score.
 
-- *New*: a clean rhythm that stands above this person's usual spectrum, however small it is.
+- *New*: a clean rhythm that stands above this person's usual spectrum, even if it is small.
 - *Large*: far above the usual spectrum, so it may be less regular. It counts half.
 - *Plain*: so large and regular that it needs no baseline.
 """
@@ -16,7 +16,7 @@ from trieeg.dsp.jit import kernel, vector_kernel
 from trieeg.dsp.measures.spectrum import BIN_HZ
 from trieeg.stream.types import Floats
 
-RHYTHMS_HZ = np.arange(2.5, 8.1, BIN_HZ)
+RHYTHMS_HZ = np.arange(2.5, 8.0, BIN_HZ)
 FIRST_BIN = round(RHYTHMS_HZ[0] / BIN_HZ)
 
 # A row of power has the bins up to 20.5 Hz, and then the mean from 25 to 45 Hz.
@@ -24,31 +24,43 @@ MUSCLE = 42
 COLUMNS = MUSCLE + 1
 _MUSCLE_BINS = (50, 90)
 _TINY_UV2 = 1e-6
+_RESIDUE_SHARE = 0.02  # a difference with less of its channels' power is what a blink leaves over
 
+EVIDENCE, PLAIN, EXCESS_DB = range(3)  # what `weigh` gives
 AGAINST = -1.0  # the least evidence: one bad window undoes one good one
-
-# Limits and distances. Each pair of numbers is where a condition scores 0, and how far on it is 1.
-NEW_DB, LARGE_DB, LEVEL_SPAN_DB = 7.0, 10.0, 4.0
-PEAK_DB, PEAK_SPAN_DB = 1.0, 5.0
-NEW_REPEAT, LARGE_REPEAT, PLAIN_REPEAT, REPEAT_SPAN = 0.15, 0.1, 0.45, 0.1
-NEW_STEADY_DB, LARGE_STEADY_DB, STEADY_SPAN_DB = -5.0, -8.0, 2.0
-OVER_SLOW_DB = 1.0
 LARGE_WEIGHT = 0.5
+
+# Level: the rhythm's power over the usual upper range or, for the plain rule, over 1 µV².
+LEVEL_SPAN_DB = 4.0
+NEW_DB, LARGE_DB = 7.0, 10.0
+# The plain rule asks more where normal rhythms get large: in deep sleep, and near alpha.
+PLAIN_DB = 20 * np.log10(np.interp(RHYTHMS_HZ, (2.5, 4, 5, 7.5), (30, 15, 15, 120)))
+ALPHA_PENALTY_DB = 8 * np.maximum(RHYTHMS_HZ - 7, 0)
 
 # A seizure raises the whole spectrum with its harmonics and muscle; a burst of alpha does not.
 BROAD_GAIN, BROAD_MOST_DB = 1.5, 4.0
-_LOG_BIAS_DB = 2.0  # by which the mean logarithm of noise falls short of its smoothed median
+LOG_BIAS_DB = 2.0  # by which the mean logarithm of noise falls short of its smoothed median
 
-# From 7 Hz up, a rhythm is ever more likely to be a slow alpha rhythm.
-ALPHA_PENALTY_DB = 8.0 * np.maximum(RHYTHMS_HZ - 7, 0)
-# 15 µV RMS up to 5 Hz, rising to 95 µV at 7 Hz, as resting rhythms can be large there.
-PLAIN_DB = 20 * np.log10(15.0) + 8.0 * np.maximum(RHYTHMS_HZ - 5, 0)
+# Peak: the rise over that of the flanks. Summit: the power over that 1 Hz higher, so that the
+# lower skirt of an alpha rhythm is not taken for theta.
+PEAK_DB, PEAK_SPAN_DB = 1.0, 5.0
+SUMMIT_DB, SUMMIT_SPAN_DB = np.where(RHYTHMS_HZ >= 6.5, 1.0, -np.inf), 1.0
 
-# The autocorrelation at one period is a cosine sum over the spectrum, here from 1 to 15.5 Hz.
-# Weighting by frequency flattens the 1/f background. Each rhythm tries five nearby periods.
+# Repetition: the autocorrelation at one period, which trains of blinks and bites lack.
+NEW_REPEAT, LARGE_REPEAT, PLAIN_REPEAT, REPEAT_SPAN = 0.15, 0.1, 0.45, 0.1
+HARMONIC_MOST = 1.5  # times the fundamental; a 10 Hz alpha rhythm also repeats 2.5 times a second
+
+# Steadiness: the weakest half second over the mean, which a knock or a single blink fails.
+NEW_STEADY_DB, LARGE_STEADY_DB, STEADY_SPAN_DB = -5.0, -8.0, 2.0
+
+# The rise over that of movement (0.5 to 1.5 Hz) and of muscle.
+NEW_OVER_ARTEFACT_DB, LARGE_OVER_ARTEFACT_DB = -6.0, 1.0
+
+# The autocorrelation is a cosine sum over the spectrum, here from 1 to 15.5 Hz. Weighting by
+# frequency flattens the 1/f background. Each rhythm tries five nearby periods.
 _REPEAT_BINS = np.arange(2, 32)
 _PERIOD_BINS = RHYTHMS_HZ[:, np.newaxis] / BIN_HZ + np.linspace(-0.5, 0.5, 5)
-COMBS = np.cos(2 * np.pi * _REPEAT_BINS / _PERIOD_BINS[..., np.newaxis])
+_COMBS = np.cos(2 * np.pi * _REPEAT_BINS / _PERIOD_BINS[..., np.newaxis])
 
 
 @vector_kernel
@@ -59,7 +71,7 @@ def measure(
     power: Floats,
     steady_db: Floats,
 ) -> None:
-    """Fill in each derivation's `power`, and how its weakest half second compares with the mean.
+    """Fill in each derivation's `power` and steadiness.
 
     A derivation is the channel `ends[row, 0]`, less the channel `ends[row, 1]` if that is another.
     `band` is the last 2 s of each channel, from 2 to 8 Hz.
@@ -76,80 +88,62 @@ def measure(
             elif k >= _MUSCLE_BINS[0]:
                 muscle += size
         power[row, MUSCLE] = muscle / (_MUSCLE_BINS[1] - _MUSCLE_BINS[0])
-        weakest, mean = np.inf, 0.0
+        weakest, mean, apart = np.inf, 0.0, 0.0
         for first in range(0, band.shape[1], HOP):
             energy = _TINY_UV2
             for n in range(first, first + HOP):
                 sample = band[a, n] - less * band[b, n]
                 energy += sample * sample
+                apart += (band[a, n] * band[a, n] + band[b, n] * band[b, n]) / 2
             weakest, mean = min(weakest, energy), mean + energy * HOP / band.shape[1]
-        steady_db[row] = 10 * np.log10(weakest / mean)
+        residue = mean < _RESIDUE_SHARE * apart * HOP / band.shape[1]
+        steady_db[row] = -np.inf if residue else 10 * np.log10(weakest / mean)
 
 
 @kernel
-def broad_rise_db(power: Floats, median: Floats, counted: NDArray[np.bool_]) -> float:
-    """The mean rise from 1.5 to 20.5 Hz, over the rows that are `counted`."""
-    total, rows = 0.0, 0
-    for row in range(len(counted)):
-        if counted[row]:
-            rows += 1
-            for k in range(3, MUSCLE):
-                total += np.log10(power[row, k] / median[row, k])
-    return 10 * total / (rows * (MUSCLE - 3)) + _LOG_BIAS_DB if rows else 0.0
+def weigh(power: Floats, steady_db: Floats, usual: Floats, mature: bool, ease_db: float, out: Floats) -> None:
+    """Fill `out`: `EVIDENCE`, the `PLAIN` rule's and `EXCESS_DB`, each derivations x rhythms.
 
-
-@kernel
-def weigh(
-    power: Floats,
-    steady_db: Floats,
-    median: Floats,
-    upper: Floats,
-    ease_db: float,
-    broad_db: float,
-    combs: Floats,
-    out: Floats,
-) -> None:
-    """Fill `out`, 3 x derivations x rhythms: the evidence, that of the plain rule, and the excess.
-
-    `median` and `upper` are the usual power and its upper range, infinite while not known.
+    `usual` holds the median power and its upper range, which are infinite while not known. Once
+    they are `mature`, not even a plain rhythm counts unless it exceeds them.
     """
-    credit = BROAD_GAIN * min(max(broad_db, 0.0), BROAD_MOST_DB)
     for row in range(len(power)):
-        p, usual = power[row], median[row]
+        p, median = power[row], usual[0, row]
         steady = (steady_db[row] - NEW_STEADY_DB) / STEADY_SPAN_DB
-        slow = (p[1] / usual[1] + p[2] / usual[2] + p[3] / usual[3]) / 3
+        credit = BROAD_GAIN * min(max(_broad_rise_db(p, median), 0.0), BROAD_MOST_DB)
         for n in range(len(RHYTHMS_HZ)):
             k = FIRST_BIN + n
             ridge = p[k - 1] + p[k] + p[k + 1]
-            out[2, row, n] = excess = _db(ridge / 3 / upper[row, k])
-            level = excess + ease_db - ALPHA_PENALTY_DB[n]
-            new = min(steady, (level + credit - NEW_DB) / LEVEL_SPAN_DB)
-            large = min(LARGE_WEIGHT, (level - LARGE_DB) / LEVEL_SPAN_DB)
+            excess = _db(ridge / 3 / usual[1, row, k]) - ALPHA_PENALTY_DB[n]
+            new = min(steady, (excess + ease_db + credit - NEW_DB) / LEVEL_SPAN_DB)
+            large = min(LARGE_WEIGHT, (excess + ease_db - LARGE_DB) / LEVEL_SPAN_DB)
             plain = min(steady, (_db(ridge) + ease_db - PLAIN_DB[n]) / LEVEL_SPAN_DB)
-            if max(new, large, plain) > AGAINST:
-                repeat = _repeat(p, combs[n])
+            if mature and np.isfinite(excess):
+                plain = min(plain, (excess + ease_db) / LEVEL_SPAN_DB)
+            evidence = AGAINST
+            if max(new, large, plain) > AGAINST:  # at rest it seldom is, which saves the rest
+                repeat = _repeat(p, n)
                 plain = min(plain, (repeat - PLAIN_REPEAT) / REPEAT_SPAN)
                 if max(new, large) > AGAINST:
-                    rise = flanks = 0.0
-                    for j in range(-3, 4):
-                        if abs(j) < 2:
-                            rise += p[k + j] / usual[k + j] / 3
-                        else:
-                            flanks += p[k + j] / usual[k + j] / 4
+                    peak_db, over_artefact_db = _contrasts_db(p, median, k)
                     new = min(
                         new,
-                        (_db(rise / flanks) - PEAK_DB) / PEAK_SPAN_DB,
                         (repeat - NEW_REPEAT) / REPEAT_SPAN,
+                        (peak_db - PEAK_DB) / PEAK_SPAN_DB,
+                        (over_artefact_db - NEW_OVER_ARTEFACT_DB) / LEVEL_SPAN_DB,
                     )
                     large = min(
                         large,
                         (repeat - LARGE_REPEAT) / REPEAT_SPAN,
                         (steady_db[row] - LARGE_STEADY_DB) / STEADY_SPAN_DB,
-                        (_db(rise / slow) - OVER_SLOW_DB) / LEVEL_SPAN_DB,
-                        _db(rise * usual[MUSCLE] / p[MUSCLE]) / LEVEL_SPAN_DB,
+                        (over_artefact_db - LARGE_OVER_ARTEFACT_DB) / LEVEL_SPAN_DB,
                     )
-            out[0, row, n] = min(max(new, large, plain, AGAINST), 1.0)
-            out[1, row, n] = min(max(plain, AGAINST), 1.0)
+                summit_db = _db(ridge / (p[k + 1] + p[k + 2] + p[k + 3]))
+                summit = (summit_db - SUMMIT_DB[n]) / SUMMIT_SPAN_DB
+                evidence = max(min(max(new, large, plain), summit, 1.0), AGAINST)
+            out[EVIDENCE, row, n] = evidence
+            out[PLAIN, row, n] = max(min(plain, evidence), AGAINST)
+            out[EXCESS_DB, row, n] = excess
 
 
 @kernel
@@ -158,14 +152,41 @@ def _db(ratio: float) -> float:
 
 
 @kernel
-def _repeat(power: Floats, combs: Floats) -> float:
-    """The best autocorrelation at the periods that `combs` stand for."""
+def _broad_rise_db(power: Floats, median: Floats) -> float:
+    """The mean rise from 1.5 to 20.5 Hz."""
+    total = 0.0
+    for k in range(3, MUSCLE, 3):  # a product of three costs one logarithm
+        rise = power[k] * power[k + 1] * power[k + 2]
+        total += _db(rise / (median[k] * median[k + 1] * median[k + 2]))
+    return total / (MUSCLE - 3) + LOG_BIAS_DB
+
+
+@kernel
+def _contrasts_db(power: Floats, median: Floats, k: int) -> tuple[float, float]:
+    """The rise at bin `k` over that of its flanks, and over that of movement or muscle."""
+    rise = flanks = movement = 0.0
+    for j in range(k - 3, k + 4):
+        if abs(j - k) < 2:
+            rise += power[j] / median[j] / 3
+        else:
+            flanks += power[j] / median[j] / 4
+    for j in range(1, 4):
+        movement += power[j] / median[j] / 3
+    return _db(rise / flanks), _db(rise / max(movement, power[MUSCLE] / median[MUSCLE]))
+
+
+@kernel
+def _repeat(power: Floats, rhythm: int) -> float:
+    """The best autocorrelation at periods near that of a rhythm."""
+    k = FIRST_BIN + rhythm
+    most = HARMONIC_MOST * k * max(power[k - 1], power[k], power[k + 1])
     best = -1.0
-    for comb in range(len(combs)):
+    for comb in range(_COMBS.shape[1]):
         repeated = total = 0.0
         for j in range(len(_REPEAT_BINS)):
             weighted = power[_REPEAT_BINS[j]] * _REPEAT_BINS[j]
-            repeated += weighted * combs[comb, j]
+            cosine = _COMBS[rhythm, comb, j]
+            repeated += min(weighted * cosine, most * abs(cosine))
             total += weighted
         best = max(best, repeated / total)
     return best

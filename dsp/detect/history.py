@@ -17,10 +17,8 @@ class History:
         self._added = 0
         self._due = LEAST_ROWS
 
-    @property
-    def learnt(self) -> float:
-        """From 0 to 1, how much of the least usable history is there."""
-        return min(self._added / LEAST_ROWS, 1.0)
+    def __len__(self) -> int:
+        return min(self._added, self._values.shape[1])
 
     def add(self, row: Floats | list[float]) -> bool:
         """Keep a row, and say whether enough is new for quantiles to be taken again."""

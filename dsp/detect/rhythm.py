@@ -7,8 +7,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from trieeg.dsp.detect import evidence
-from trieeg.dsp.detect.evidence import COLUMNS, FIRST_BIN, MUSCLE, RHYTHMS_HZ
-from trieeg.dsp.detect.history import History
+from trieeg.dsp.detect.evidence import (
+    COLUMNS,
+    EVIDENCE,
+    EXCESS_DB,
+    FIRST_BIN,
+    MUSCLE,
+    PLAIN,
+    RHYTHMS_HZ,
+)
+from trieeg.dsp.detect.history import LEAST_ROWS, History
 from trieeg.dsp.frontend.filters import Filter, butterworth
 from trieeg.dsp.grid import HOP_S, RATE, WINDOW
 from trieeg.dsp.hops import Hop
@@ -24,8 +32,11 @@ _BAND_DELAY_S = 0.05  # of that filter, in the middle of its band
 _EDGE_SHARE = 0.4  # of its peak, from which a sample belongs to a discharge
 
 _MEMORY_S = 180
+_MATURE_S = 60
 _UPPER_SHARE = 0.85
-_WIDEST_SPREAD = 10**0.8  # of the upper range over the median, so that artefacts cannot lift it
+# The upper range stays 3 to 8 dB over the median: a short history can understate it, and
+# artefacts would lift it.
+_SPREADS = (10**0.3, 10**0.8)
 _LEAST_UV2 = 0.2  # in a bin of the upper range, so that a rhythm under 2 µV never counts
 _LEAST_DIFFERENCE = 0.05  # of its channels' power: what is left of near twins is not trusted
 _SWAMPED_UV = 150.0  # from 2.5 to 8 Hz: more noise than this would hide most seizures
@@ -57,7 +68,11 @@ class Rhythm:
 
 
 class Tracker:
-    """Watches each channel and each difference of two, in which a focal rhythm shows better."""
+    """Watches each channel and each difference of two, in which a focal rhythm shows better.
+
+    Attributes:
+        mature: Whether the baseline is long enough that a few seconds cannot move it.
+    """
 
     def __init__(self, channels: int) -> None:
         self._channels = channels
@@ -67,9 +82,9 @@ class Tracker:
         self._filter = Filter(butterworth(2, _BAND_HZ, "bandpass", RATE), channels)
         self._band = SlidingWindow(channels, _BAND_KEPT)
         self._t = 0.0
+        self.mature = False
         self._histories = [History(COLUMNS, _MEMORY_S) for _ in range(rows)]
         self._usual = np.full((2, rows, COLUMNS), np.inf)
-        self._known = np.zeros(channels, bool)
         self._power = np.ones((rows, COLUMNS))
         self._steady_db = np.zeros(rows)
         self._weights = np.zeros((3, rows, len(RHYTHMS_HZ)))
@@ -77,9 +92,8 @@ class Tracker:
 
     def learnt(self, live: tuple[bool, ...]) -> float:
         """From 0 to 1, on the live channel that has got furthest."""
-        histories = self._histories[: self._channels]
-        alive = [history for history, on in zip(histories, live, strict=True) if on]
-        return max(history.learnt for history in alive or histories)
+        rows = [len(self._histories[n]) for n, on in enumerate(live) if on or not any(live)]
+        return min(max(rows) / LEAST_ROWS, 1.0)
 
     def take(self, hop: Hop, spectra: NDArray[np.complex128]) -> bool:
         """Measure a hop, and say whether it has a whole window."""
@@ -102,20 +116,9 @@ class Tracker:
     def follow(self, live: tuple[bool, ...], ease_db: float, most_s: float) -> Rhythm | None:
         """Add the window just taken to every track, none of which holds more than `most_s`."""
         alive = np.array(live)
-        median, upper = self._usual
-        broad = evidence.broad_rise_db(self._power, median, alive & self._known)
-        evidence.weigh(
-            self._power,
-            self._steady_db,
-            median,
-            upper,
-            ease_db,
-            broad,
-            evidence.COMBS,
-            self._weights,
-        )
+        evidence.weigh(self._power, self._steady_db, self._usual, self.mature, ease_db, self._weights)
         best = _extend(
-            self._tracks, self._weights[0], self._ends, alive, self._t - WINDOW_S, most_s
+            self._tracks, self._weights[EVIDENCE], self._ends, alive, self._t - WINDOW_S, most_s
         )
         return None if best < 0 else self._describe(*divmod(best, len(RHYTHMS_HZ)), alive)
 
@@ -127,10 +130,9 @@ class Tracker:
         for row, (a, b) in enumerate(self._pairs):
             if sound[a] and sound[b] and self._histories[row].add(smooth[row]):
                 median, upper = self._histories[row].quantiles(0.5, _UPPER_SHARE)
-                usual = np.array((median, np.clip(upper, None, _WIDEST_SPREAD * median)))
-                if a == b:
-                    self._known[a] = True
-                else:
+                usual = np.array((median, np.clip(upper, *np.outer(_SPREADS, median))))
+                self.mature |= len(self._histories[row]) >= _MATURE_S
+                if a != b:
                     channels = (self._usual[:, a] + self._usual[:, b]) / 2
                     usual = np.maximum(usual, _LEAST_DIFFERENCE * channels)
                 self._usual[:, row] = usual[0], np.maximum(usual[1], _LEAST_UV2)
@@ -157,24 +159,24 @@ class Tracker:
         for history in self._histories:
             history.clear()
         self._usual[:] = np.inf
-        self._known[:] = False
+        self.mature = False
         self.drop_tracks()
 
     def _describe(self, row: int, n: int, alive: NDArray[np.bool_]) -> Rhythm:
         k = FIRST_BIN + n
         around = self._power[:, k - 1 : k + 2]
         ridge = around.sum(axis=1)
-        rises = self._weights[2, : self._channels, n]
+        rises = self._weights[EXCESS_DB, : self._channels, n]
         limit = _INVOLVED_DB
-        if not self._known[alive].all():
+        if np.isinf(rises[alive]).any():
             rises, limit = 10 * np.log10(ridge[: self._channels]), np.inf
         involved = alive & (rises >= min(limit, rises[alive].max() - _INVOLVED_DB))
         return Rhythm(
             evidence_s=float(self._tracks[0, row, n]),
             since=float(self._tracks[1, row, n]),
             frequency_hz=float(k + (around[row, 2] - around[row, 0]) / ridge[row]) * BIN_HZ,
-            excess_db=float(self._weights[2, row, n]),
-            plain=bool(self._weights[1, row, n] > 0),
+            excess_db=float(self._weights[EXCESS_DB, row, n]),
+            plain=bool(self._weights[PLAIN, row, n] > 0),
             derivation=row,
             channels=tuple(np.flatnonzero(involved).tolist()),
         )

@@ -13,7 +13,7 @@ LONG_RUN_S = 3.0
 _SHORTEST_RUN_S = 1.75  # a run of 2 s, less what lies outside its first and last peak
 
 _FAINT_EVIDENCE_S = 2.0  # makes a discharge of any rhythm
-_CLEAR_EVIDENCE_S, _CLEAR_DB = 0.5, 12.0  # and this much, of one that is so far above the usual
+_CLEAR_EVIDENCE_S, _CLEAR_DB = 0.75, 14.0  # and this much, of one that is so far above the usual
 _SUSTAINING_EVIDENCE_S = 1.0
 
 _DISCHARGE_QUIET_S = 1.5

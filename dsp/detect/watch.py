@@ -78,7 +78,8 @@ class Watch:
             features, rhythmic=suspect, discharging=seizures.discharging
         )
 
-        if t.is_integer() and not (suspect or seizures.discharging):
+        paused = seizures.seizing or (seizures.discharging and not tracker.mature)
+        if t.is_integer() and not paused:
             tracker.learn(sound)
             good = all(
                 quality == "good"
