@@ -59,8 +59,8 @@ def main() -> int:
                 review = json.loads(printed)
                 size = f", page {page.stat().st_size / 1e6:.1f} MB" if options else ""
                 print(
-                    f"{label:11} {review['t'] / 60:4.0f} min: {cpu_s:6.1f} s CPU, {peak_mb:4.0f} MB, "
-                    f"{len(review['events'])} events{size}"
+                    f"{label:11} {review['t'] / 60:4.0f} min: {cpu_s:6.1f} s CPU, "
+                    f"{peak_mb:4.0f} MB, {len(review['events'])} events{size}"
                 )
                 costs.append((cpu_s, peak_mb))
             (short_s, short_mb), (long_s, long_mb) = costs

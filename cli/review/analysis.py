@@ -11,7 +11,7 @@ from trieeg.cli.review.logged import Comparison, compare, logged_alerts
 from trieeg.dsp import Alert, Features, Gap
 from trieeg.dsp.review.episodes import Episode, merged, paired
 from trieeg.dsp.review.lockstep import LockstepEngine
-from trieeg.dsp.review.overview import Overview, Trends, watched_channels
+from trieeg.dsp.review.overview import Overview, Spread, Trends
 from trieeg.stream import Chunk, Marker, NoResultError, Source
 from trieeg.stream.recording import EventLog, read_log
 
@@ -48,6 +48,14 @@ class Review:
     @property
     def gap_s(self) -> float:
         return sum(gap.duration for gap in self.gaps)
+
+    @property
+    def fd_range(self) -> tuple[float, float] | None:
+        """Over the rolling FD and the first minute's, which the rolling one may have skipped."""
+        rolling, first = Spread.of(self.trends.fd), self.engine.screener.result().fd
+        values = [rolling.min, rolling.max] if rolling else []
+        values += [] if first is None else [first]
+        return (min(values), max(values)) if values else None
 
     def of_kind(self, kind: str) -> list[Episode]:
         return [event for event in self.events if event.kind == kind]
@@ -91,10 +99,11 @@ def analyse(
             assert engine.latest is not None
             overview.add(result, engine.latest, engine.watch.status)
             if table:
-                table.add(result, len(watched_channels(engine.watch.status)))
+                table.add(result, len(overview.watched))
         elif isinstance(result, Gap):
             gaps.append(result)
         else:
+            overview.alert(result)
             recomputed.append(result)
     if engine.latest is None:
         raise NoResultError(
@@ -114,6 +123,6 @@ def analyse(
         gaps=gaps,
         markers=sorted(markers),
         log=log,
-        comparison=log and compare(log, recomputed, engine.t),
+        comparison=compare(log, recomputed, engine.t) if log else None,
         warnings=tuple(dict.fromkeys((*source.info.warnings, *source.status.warnings))),
     )

@@ -8,7 +8,7 @@ from trieeg.cli.live.wording import title
 from trieeg.cli.review.analysis import Review
 from trieeg.cli.review.words import counted, length, moment, share
 from trieeg.dsp import Alert
-from trieeg.dsp.review.overview import Spread
+from trieeg.dsp.screening.reasons import Reason
 
 WELL_WATCHED = 0.9  # under this share, the reader is warned about what was not seen
 _MOST_NAMED = 3
@@ -49,7 +49,7 @@ def _seizures(review: Review) -> Iterator[Finding]:
         )
         return
     first, longest = seizures[0], max(seizures, key=lambda seizure: seizure.duration)
-    lasted = f"{'' if longest.ended_by == 'recovery' else 'at least '}{length(longest.duration)}"
+    lasted = f"{'' if longest.ended_by == 'signal' else 'at least '}{length(longest.duration)}"
     if len(seizures) == 1:
         detail = f"It began at {moment(review, first.onset)} and lasted {lasted}."
     else:
@@ -59,10 +59,11 @@ def _seizures(review: Review) -> Iterator[Finding]:
             f"{length(sum(seizure.duration for seizure in seizures))}."
         )
     if prolonged := sum(seizure.prolonged for seizure in seizures):
-        detail += f" {counted(prolonged, 'seizure')} reached the 5-minute alarm."
+        detail += f" The 5-minute alarm was raised during {counted(prolonged, 'seizure')}."
     yield Finding(
         f"{counted(len(seizures), 'possible seizure')} found.",
-        f"{detail} A detector can be wrong both ways: someone who reads EEG should check the traces.",
+        f"{detail} A detector can be wrong both ways: someone who reads EEG should check "
+        "the traces.",
         True,
     )
 
@@ -71,7 +72,7 @@ def _coverage(review: Review) -> Iterator[Finding]:
     overview, duration = review.overview, review.duration
     watched = overview.watched_s
     causes = {
-        "the detector had no baseline yet": overview.learning_s,
+        "the detector was still learning the signal": overview.learning_s,
         "the signal was unusable": overview.blind_s,
         f"there were no samples ({counted(len(review.gaps), 'gap')})": review.gap_s,
     }
@@ -92,8 +93,8 @@ def _agreement(review: Review) -> Iterator[Finding]:
     if comparison is None or log is None:
         return
     if comparison.same:
-        detail = "The same alerts came at the same times." if comparison.matching else ""
-        yield Finding("The live monitor's log agrees.", detail or "It holds no such alert either.")
+        how = "The same alerts came at the same times." if comparison.matching else ""
+        yield Finding("The live monitor's log agrees.", how)
         return
     sides = {"in the log": comparison.only_logged, "in this review": comparison.only_recomputed}
     detail = [f"Only {side}: {_named(review, alerts)}." for side, alerts in sides.items() if alerts]
@@ -139,31 +140,37 @@ def _lesser_events(review: Review) -> Iterator[Finding]:
 def _faults(review: Review) -> Iterator[Finding]:
     if review.faults:
         kinds = Counter(title(fault.kind).lower() for fault in review.faults)
+        listed = ", ".join(f"{count:,} for {kind}" for kind, count in kinds.most_common())
         yield Finding(
-            f"{counted(len(review.faults), 'technical alarm')} during the live run.",
-            f"{', '.join(f'{kind}: {count:,}' for kind, count in kinds.most_common())}.".capitalize(),
+            f"{counted(len(review.faults), 'technical alarm')} during the live run.", f"{listed}."
         )
 
 
 def _fd(review: Review) -> Iterator[Finding]:
-    spread, screener = Spread.of(review.trends.fd), review.engine.screener
-    if spread is None:
-        status = screener.status
+    first, last = review.engine.screener.result(), review.overview.last_fd
+    values = []
+    if first.fd is not None:
+        values.append(f"{first.fd:.2f} in the first usable minute")
+    if last is not None and last != first.fd:
+        values.append(f"{last:.2f} in the last usable minute")
+    if not values:
         why = review.engine.unavailable.get("fd") or (
-            f"It needs {status.needed} usable seconds that pass as resting EEG, after 20 s of "
-            f"settling{f' ({status.note})' if status.note else ''}."
+            f"It needs a clean minute of resting EEG. {Reason(first.reason_code or '').cause}"
         )
-        yield Finding("No FD score.", why)
+        yield Finding("No FD, the dementia screening score.", why)
         return
-    caveat = (
-        "The cut-off holds only for someone seated, awake and with eyes closed, and a recording "
-        "does not show that: sleep or open eyes move FD a long way."
-        if review.engine.settings.selection.on_method_sites
+    detail = []
+    if (extremes := review.fd_range) and extremes[0] < extremes[1]:
+        detail.append(f"It ranged from {extremes[0]:.2f} to {extremes[1]:.2f}.")
+    if review.of_kind("seizure"):
+        detail.append("It is not meant for the time in and after a seizure.")
+    detail.append(
+        f"A screening is positive below {first.cutoff:g}, but only for someone seated, awake and "
+        "with eyes closed, which a recording does not show. Opening the eyes alone lowers FD."
+        if first.calibrated
         else "These electrodes are not the method's, so no cut-off holds for them."
     )
     yield Finding(
-        f"FD, the dementia screening score, was {review.overview.last_fd:.2f} when last measured. "
-        "That is no diagnosis.",
-        f"It began at {review.overview.first_fd:.2f}, and ranged from {spread.min:.2f} to "
-        f"{spread.max:.2f}. Lower is worse. {caveat}",
+        f"FD, the dementia screening score, was {' and '.join(values)}. That is no diagnosis.",
+        " ".join(detail),
     )

@@ -3,7 +3,6 @@
 from contextlib import ExitStack
 from pathlib import Path
 
-from trieeg.cli.compiling import announce_compiling
 from trieeg.cli.events_tsv import Event, events_beside, write_events
 from trieeg.cli.flags import FileFlags
 from trieeg.cli.output import console, progress, result_file, to_json, warn
@@ -22,7 +21,6 @@ def run_review(
     path: Path, flags: FileFlags, sensitivity: str | None, outputs: Outputs, *, as_json: bool
 ) -> None:
     outputs.check(path)
-    announce_compiling()
     review = review_file(path, flags, sensitivity, outputs.features)
     for warning in review.warnings:
         warn(warning)

@@ -1,5 +1,6 @@
 """A review in the terminal, and as JSON."""
 
+from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
@@ -20,11 +21,11 @@ from trieeg.dsp.review.overview import Spread
 VERSION = 1
 _MOST_EVENTS = 20
 _MOST_MARKERS = 10
+_STATES = {"movement": "movement or large waves"}  # a seizure must not read as an artefact
 
 
 def as_json(review: Review) -> dict[str, Any]:
     engine, overview, trends = review.engine, review.overview, review.trends
-    fd = Spread.of(trends.fd)
     return {
         "type": "review",
         "version": VERSION,
@@ -49,8 +50,8 @@ def as_json(review: Review) -> dict[str, Any]:
         "gaps": [as_event(gap) for gap in review.gaps],
         "markers": [as_event(marker) for marker in review.markers],
         "fd": overview.last_fd,
-        "fd_first": overview.first_fd,
-        "fd_range": fd and (fd.min, fd.max),
+        "fd_first": engine.screener.result().fd,
+        "fd_range": review.fd_range,
         "measures": {
             "mean_frequency_hz": Spread.of(trends.mean_frequency_hz),
             "theta_wcc": Spread.of(trends.theta_wcc),
@@ -92,7 +93,8 @@ def quality_lines(review: Review) -> dict[str, str]:
     """For each channel, its states as shares of the time that has samples."""
     return {
         name: ", ".join(
-            f"{state} {share(seconds, sum(states.values()))}" for state, seconds in states.items()
+            f"{_STATES.get(state, state)} {share(seconds, sum(states.values()))}"
+            for state, seconds in states.items()
         )
         for name, states in review.overview.quality_s.items()
     }
@@ -120,7 +122,9 @@ def show(review: Review, console: Console) -> None:
     console.print("\nA research aid, not a medical device.", style="dim")
 
 
-def _section(console: Console, heading: str, rows: "list[Any]", total: int, which: str) -> None:
+def _section(
+    console: Console, heading: str, rows: Sequence[Sequence[str]], total: int, which: str
+) -> None:
     if not rows:
         return
     if total > len(rows):

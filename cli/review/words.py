@@ -4,12 +4,15 @@ import math
 
 from trieeg.cli.review.analysis import Review
 from trieeg.cli.text import clock
+from trieeg.dsp.detect.seizure import PROLONGED_S
 from trieeg.dsp.review.episodes import Episode
 
+_FROM_THE_START_S = 1.0
 _CUT_SHORT = {
     "gap": "a gap hides its end",
-    "lost": "loss of signal hides its end",
-    "end": "still under way when the recording ends",
+    "bad_signal": "poor signal hides its end",
+    "baseline": "it went on, and the detector then took it as usual",
+    "end": "not known to be over when the recording ends",
 }
 
 
@@ -49,10 +52,18 @@ def event_name(event: Episode) -> str:
 
 
 def event_notes(event: Episode) -> str:
-    """When the alerts came, and whether the end was seen."""
+    """Its rhythm, when the alerts came, and whether its end was seen. May hold untrusted text."""
     notes = []
+    if event.kind == "wcc_rise":
+        notes.append(event.message.removeprefix("WCC rise: "))
+    elif event.frequency_hz:
+        notes.append(f"{event.frequency_hz:.1f} Hz on {', '.join(event.channels)}")
     if event.kind == "seizure":
         notes.append(f"alarm after {length(event.alert_t - event.onset)}")
+    if event.onset < _FROM_THE_START_S:
+        notes.append("may have begun before the recording")
+    if event.prolonged and event.duration < PROLONGED_S:
+        notes.append("its 5 minutes count from an earlier seizure")
     if event.wcc_rise_t is not None:
         lead = event.onset - event.wcc_rise_t
         notes.append(f"WCC warning {length(abs(lead))} {'before' if lead > 0 else 'after'} onset")

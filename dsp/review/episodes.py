@@ -19,7 +19,7 @@ class Episode:
         alert_t: When the alert was raised.
         ended_by: The alert's own word for why it ended, or None if it gave none.
         run: `short` or `long`, for a discharge.
-        prolonged: Whether a seizure went on to raise `prolonged_seizure`.
+        prolonged: Whether `prolonged_seizure` was raised during this seizure.
         wcc_rise_t: When the first WCC warning around it was raised, if one was.
     """
 
@@ -29,6 +29,7 @@ class Episode:
     alert_t: float
     message: str = ""
     channels: tuple[str, ...] = ()
+    frequency_hz: float | None = None
     ended_by: str | None = None
     run: str | None = None
     prolonged: bool = False
@@ -56,18 +57,18 @@ def paired(alerts: Iterable[Alert], until: float) -> list[Episode]:
 def merged(episodes: list[Episode]) -> list[Episode]:
     """Count each happening once, under its most serious alert. Both lists go by onset.
 
-    A seizure takes in its `discharge` and `prolonged_seizure`. A seizure or a discharge takes in
-    the WCC warnings raised from `MARGIN_S` before its onset to its end.
+    A seizure takes in its `prolonged_seizure`, and the `discharge` that shares its onset. A seizure
+    or a discharge takes in the WCC warnings raised from `MARGIN_S` before its onset to its end.
     """
     prolonged, seizures, discharges, rises = (
         [episode for episode in episodes if episode.kind == kind]
         for kind in ("prolonged_seizure", *_SERIOUSNESS)
     )
-    seizures = [
-        replace(seizure, prolonged=bool(_meeting(prolonged, seizure.onset, seizure.end)))
-        for seizure in seizures
-    ]
-    runs = seizures + [each for each in discharges if not _meeting(seizures, each.onset, each.end)]
+    for alarm in prolonged:  # its 5 minutes may have begun in an earlier seizure
+        index = bisect.bisect(seizures, alarm.alert_t, key=lambda seizure: seizure.alert_t) - 1
+        seizures[index] = replace(seizures[index], prolonged=True)
+    begun = {seizure.onset for seizure in seizures}
+    runs = seizures + [each for each in discharges if each.onset not in begun]
     raised = [rise.alert_t for rise in rises]
     events, taken = [], set[float]()
     for run in runs:
@@ -94,12 +95,7 @@ def _episode(start: Alert, end: Alert) -> Episode:
         alert_t=start.t,
         message=start.message,
         channels=tuple(details.get("channels", ())),
+        frequency_hz=details.get("frequency_hz"),
         ended_by=details.get("ended_by"),
         run=details.get("run"),
     )
-
-
-def _meeting(episodes: list[Episode], start: float, stop: float) -> list[Episode]:
-    """Which of these episodes, which are in order and apart, overlap a span."""
-    first = bisect.bisect_right(episodes, start, key=lambda episode: episode.end)
-    return episodes[first : bisect.bisect_left(episodes, stop, key=lambda episode: episode.onset)]

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from trieeg.dsp.detect import WatchStatus
-from trieeg.dsp.grid import HOP_S
+from trieeg.dsp.grid import HOP_S, WINDOW
 from trieeg.dsp.measures.spectrum import BIN_HZ, bins
 from trieeg.dsp.measuring import Measures
-from trieeg.dsp.results import Features
+from trieeg.dsp.results import Alert, Features
 from trieeg.dsp.review.columns import Columns, Series
 from trieeg.stream.types import Floats
 
@@ -66,15 +66,17 @@ class Overview:
     Attributes:
         watched_s: How long a seizure could have been caught on at least one channel.
         fully_watched_s: How long on all of them.
-        learning_s, blind_s: How long on none, for want of a baseline or of a usable signal.
+        learning_s, blind_s: How long on none, for want of history or of a usable signal.
         quality_s: By channel, the seconds in each state of quality.
-        first_fd, last_fd: The oldest and the newest rolling FD that there was.
+        watched: The channels that were watched at the newest hop.
+        last_fd: The newest rolling FD that there was.
     """
 
     def __init__(self, channels: tuple[str, ...]) -> None:
         self.watched_s = self.fully_watched_s = self.learning_s = self.blind_s = 0.0
-        self.first_fd: float | None = None
+        self.watched: tuple[str, ...] = ()
         self.last_fd: float | None = None
+        self._seizing = False
         self._hops: dict[str, Counter[str]] = {name: Counter() for name in channels}
         self._sizes = [1] * 5 + [len(channels)] * 3 + [len(_FREQUENCIES_HZ)] * len(channels)
         self._columns = Columns(sum(self._sizes), HOP_S)
@@ -87,16 +89,17 @@ class Overview:
         }
 
     def add(self, features: Features, measures: Measures, watch: WatchStatus) -> None:
-        watched = watched_channels(watch)
+        """Without a baseline only the plainest seizures are caught, which is not yet watching."""
+        live = measures.contact.live
+        self.watched = watched = watch.watched if watch.learnt >= 1 or self._seizing else ()
         if watched:
             self.watched_s += HOP_S
             self.fully_watched_s += HOP_S * (len(watched) == len(self._hops))
-        elif watch.learnt < 1 and any(measures.contact.live):
+        elif watch.watched or (measures.hop.signal.shape[1] < WINDOW and any(live)):
             self.learning_s += HOP_S
         else:
             self.blind_s += HOP_S
         if features.fd is not None:
-            self.first_fd = features.fd if self.first_fd is None else self.first_fd
             self.last_fd = features.fd
         for name, state in features.quality.items():
             self._hops[name][state] += 1
@@ -107,13 +110,17 @@ class Overview:
             features.mean_frequency_hz,
             features.fd,
             *(state == "good" for state in features.quality.values()),
-            *measures.contact.live,
+            *live,
             *features.gamma_mse.values(),
         )
         density = np.abs(measures.spectra[:, _BINS]) ** 2 / BIN_HZ
-        density[np.logical_not(measures.contact.live)] = np.nan
+        density[np.logical_not(live)] = np.nan
         column = np.concatenate((np.array(values, dtype=float), density.ravel()))
         self._columns.add(round(features.t / HOP_S) - 1, column[:, np.newaxis])
+
+    def alert(self, alert: Alert) -> None:
+        if alert.kind == "seizure":
+            self._seizing = alert.state == "start"
 
     def trends(self, duration: float) -> Trends:
         whole = self._columns.series(math.ceil(duration / HOP_S))
@@ -133,8 +140,3 @@ class Overview:
             spectrograms=tuple(spectrograms),
             frequencies_hz=_FREQUENCIES_HZ,
         )
-
-
-def watched_channels(watch: WatchStatus) -> tuple[str, ...]:
-    """Where a seizure could be caught by a detector that has its baseline."""
-    return watch.watched if watch.learnt >= 1 else ()

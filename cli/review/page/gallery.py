@@ -6,7 +6,7 @@ from typing import IO
 
 from trieeg.cli.report.figures import data_uri
 from trieeg.cli.review.analysis import Review
-from trieeg.cli.review.page.closeups import View, closeup, views
+from trieeg.cli.review.page.closeups import Closeup, View, views
 from trieeg.dsp.review.episodes import Episode, most_serious
 from trieeg.dsp.review.excerpts import Span, excerpts
 from trieeg.dsp.review.lockstep import LockstepEngine
@@ -36,10 +36,11 @@ class Gallery:
             for view in its_views:
                 wanted[view.span].append((event, view))
         first = self._review.engine
-        engine = LockstepEngine(first.info, **first.settings.stored())  # type: ignore[arg-type]
+        engine = LockstepEngine(first.info, **first.settings.stored())
+        closeup = Closeup(self._review)
         for done, excerpt in enumerate(excerpts(engine, chunks, wanted), 1):
             for event, view in wanted[excerpt.span]:
-                figure = closeup(self._review, event, view, excerpt)
+                figure = closeup.draw(event, view, excerpt)
                 image = data_uri(figure, image_format="webp").encode()
                 self._places[event, view] = self._spool.tell(), self._spool.write(image)
             advance(done / len(wanted))

@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.figure import Figure
 
-from trieeg.cli.report.figures import BLUE, GREEN, ORANGE, PURPLE, RED, new_figure
+from trieeg.cli.report.figures import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, new_figure
 from trieeg.cli.text import printable
 
 WIDTH_IN = 9.0
@@ -14,7 +14,7 @@ CHANNEL_COLOURS = (BLUE, ORANGE, GREEN)
 EVENT_COLOURS = {"seizure": RED, "discharge": PURPLE, "wcc_rise": BLUE}
 INK = "#1f2933"
 
-_LEFT_IN, _RIGHT_IN, _TOP_IN, _BOTTOM_IN = 1.15, 0.8, 0.25, 0.55
+_LEFT_IN, _RIGHT_IN, _TOP_IN, _BOTTOM_IN = 1.25, 0.8, 0.25, 0.55
 
 
 def stacked(heights_in: Sequence[float], between_in: float) -> tuple[Figure, list[Axes]]:
@@ -42,6 +42,10 @@ def colour_key(figure: Figure, panels: Sequence[Axes], image: ScalarMappable, la
 def key_above(panel: Axes) -> None:
     """The panel's labelled lines in one row, over its right end."""
     panel.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=5, borderpad=0, borderaxespad=0.2)
+
+
+def explain_empty(panel: Axes, note: str) -> None:
+    panel.text(0.5, 0.5, note, color=GREY, ha="center", va="center", transform=panel.transAxes)
 
 
 def short(text: str, most: int = 14) -> str:

@@ -14,6 +14,7 @@ from trieeg.cli.review.page.panels import (
     EVENT_COLOURS,
     INK,
     colour_key,
+    explain_empty,
     key_above,
     short,
     stacked,
@@ -39,7 +40,7 @@ def timeline(review: Review) -> Figure:
     marks.append(("Markers", INK, [(m.t, m.t + m.duration) for m in review.markers]))
     marks.append(("Gaps", INK, [(gap.t, gap.t + gap.duration) for gap in review.gaps]))
     if review.log:
-        marks.append(("Technical alarms", ORANGE, [(f.onset, f.end) for f in review.faults]))
+        marks.append(("Technical alarms", INK, [(f.onset, f.end) for f in review.faults]))
     names = [name for name, _, _ in marks] + ["Watched", *map(short, review.engine.channels)]
     figure, (panel,) = stacked([0.27 * len(names)], 0)
     rows = np.arange(len(names))[::-1]
@@ -52,10 +53,10 @@ def timeline(review: Review) -> Figure:
     edges, present = trends.watched.edges, trends.watched.filled[0]
     _fill(panel, edges, rows[len(marks)], trends.watched.mean[0] * present, BLUE)
     for channel, row in enumerate(rows[len(marks) + 1 :]):
-        _fill(panel, edges, row, present, RED)
+        _fill(panel, edges, row, present, GREY)
         _fill(panel, edges, row, trends.live.mean[channel] * present, ORANGE)
         _fill(panel, edges, row, trends.good.mean[channel] * present, GREEN)
-    states = {"good": GREEN, "disturbed": ORANGE, "no signal": RED}
+    states = {"channel good": GREEN, "disturbed": ORANGE, "without signal": GREY}
     handles = [Patch(color=colour, label=state) for state, colour in states.items()]
     panel.legend(handles=handles, loc="lower right", bbox_to_anchor=(1, 1), ncols=3, borderpad=0)
     panel.set_yticks(rows + _BAR / 2, names)
@@ -112,8 +113,7 @@ def _drawn(
 ) -> bool:
     """Each row's mean as a line and its range as a band, or else why there is nothing."""
     if not series.filled.any():
-        note = why_not or "The signal was never unbroken for long enough to measure this."
-        panel.text(0.5, 0.5, note, color=GREY, ha="center", va="center", transform=panel.transAxes)
+        explain_empty(panel, why_not or "There was too little unbroken signal to measure this.")
         panel.set_yticks([])
         return False
     for row, (name, colour) in enumerate(zip(names, CHANNEL_COLOURS, strict=False)):

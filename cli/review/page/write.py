@@ -13,12 +13,13 @@ from trieeg.cli.review.analysis import Review
 from trieeg.cli.review.findings import findings
 from trieeg.cli.review.logged import entries
 from trieeg.cli.review.page import whole
-from trieeg.cli.review.page.closeups import MOST_MARKERS, markers_in
+from trieeg.cli.review.page.closeups import markers_in
 from trieeg.cli.review.page.gallery import Gallery
 from trieeg.dsp.review.episodes import MARGIN_S
 from trieeg.stream import Chunk
 
 MOST_ROWS = 10_000  # of markers, and of technical notes; a browser slows on longer tables
+_MOST_MARKERS = 6  # spelt out above an event's picture
 _GROUPS = {"seizure": "Possible seizures", "discharge": "Discharges", "wcc_rise": "WCC warnings"}
 
 
@@ -50,7 +51,7 @@ def write_review(path: Path, review: Review, chunks: Iterable[Chunk]) -> None:
             words=words,
             margin_s=MARGIN_S,
             most_rows=MOST_ROWS,
-            most_markers=MOST_MARKERS,
+            most_markers=_MOST_MARKERS,
         )
 
 
