@@ -41,13 +41,16 @@ ALPHA_PENALTY_DB = 8 * np.maximum(RHYTHMS_HZ - 7, 0)
 BROAD_GAIN, BROAD_MOST_DB = 1.5, 4.0
 LOG_BIAS_DB = 2.0  # by which the mean logarithm of noise falls short of its smoothed median
 
-# Peak: the rise over that of the flanks. Summit: the power over that 1 Hz higher, so that the
-# lower skirt of an alpha rhythm is not taken for theta.
-PEAK_DB, PEAK_SPAN_DB = 1.0, 5.0
+# Peak: the rise over that of the higher flank. Loud noise has chance peaks, so half of what the
+# flank has risen beyond a limit is held against it.
+PEAK_DB, PEAK_SPAN_DB = 0.0, 4.0
+FLANK_FREE_DB, FLANK_MOST_DB = 9.0, 3.0
+
+# Summit: the power over that 1 Hz higher, so that the skirt of an alpha rhythm is not theta.
 SUMMIT_DB, SUMMIT_SPAN_DB = np.where(RHYTHMS_HZ >= 6.5, 1.0, -np.inf), 1.0
 
 # Repetition: the autocorrelation at one period, which trains of blinks and bites lack.
-NEW_REPEAT, LARGE_REPEAT, PLAIN_REPEAT, REPEAT_SPAN = 0.15, 0.1, 0.45, 0.1
+NEW_REPEAT, LARGE_REPEAT, PLAIN_REPEAT, REPEAT_SPAN = 0.15, 0.2, 0.45, 0.1
 HARMONIC_MOST = 1.5  # times the fundamental; a 10 Hz alpha rhythm also repeats 2.5 times a second
 
 # Steadiness: the weakest half second over the mean, which a knock or a single blink fails.
@@ -101,7 +104,9 @@ def measure(
 
 
 @kernel
-def weigh(power: Floats, steady_db: Floats, usual: Floats, mature: bool, ease_db: float, out: Floats) -> None:
+def weigh(
+    power: Floats, steady_db: Floats, usual: Floats, mature: bool, ease_db: float, out: Floats
+) -> None:
     """Fill `out`: `EVIDENCE`, the `PLAIN` rule's and `EXCESS_DB`, each derivations x rhythms.
 
     `usual` holds the median power and its upper range, which are infinite while not known. Once
@@ -135,6 +140,7 @@ def weigh(power: Floats, steady_db: Floats, usual: Floats, mature: bool, ease_db
                     large = min(
                         large,
                         (repeat - LARGE_REPEAT) / REPEAT_SPAN,
+                        _db(ridge / (p[1] + p[2] + p[3])) / LEVEL_SPAN_DB,
                         (steady_db[row] - LARGE_STEADY_DB) / STEADY_SPAN_DB,
                         (over_artefact_db - LARGE_OVER_ARTEFACT_DB) / LEVEL_SPAN_DB,
                     )
@@ -164,15 +170,19 @@ def _broad_rise_db(power: Floats, median: Floats) -> float:
 @kernel
 def _contrasts_db(power: Floats, median: Floats, k: int) -> tuple[float, float]:
     """The rise at bin `k` over that of its flanks, and over that of movement or muscle."""
-    rise = flanks = movement = 0.0
-    for j in range(k - 3, k + 4):
-        if abs(j - k) < 2:
-            rise += power[j] / median[j] / 3
-        else:
-            flanks += power[j] / median[j] / 4
-    for j in range(1, 4):
-        movement += power[j] / median[j] / 3
-    return _db(rise / flanks), _db(rise / max(movement, power[MUSCLE] / median[MUSCLE]))
+    rise = _rise(power, median, k - 1, k + 2)
+    flank = max(_rise(power, median, k - 3, k - 1), _rise(power, median, k + 2, k + 4))
+    artefact = max(_rise(power, median, 1, 4), power[MUSCLE] / median[MUSCLE])
+    doubt = min(max(_db(flank) - FLANK_FREE_DB, 0.0) / 2, FLANK_MOST_DB)
+    return _db(rise / flank) - doubt, _db(rise / artefact)
+
+
+@kernel
+def _rise(power: Floats, median: Floats, first: int, stop: int) -> float:
+    total = 0.0
+    for k in range(first, stop):
+        total += power[k] / median[k]
+    return total / (stop - first)
 
 
 @kernel

@@ -39,7 +39,7 @@ _UPPER_SHARE = 0.85
 _SPREADS = (10**0.3, 10**0.8)
 _LEAST_UV2 = 0.2  # in a bin of the upper range, so that a rhythm under 2 µV never counts
 _LEAST_DIFFERENCE = 0.05  # of its channels' power: what is left of near twins is not trusted
-_SWAMPED_UV = 150.0  # from 2.5 to 8 Hz: more noise than this would hide most seizures
+_SWAMPED_UV = 100.0  # from 2.5 to 8 Hz: more noise than this would hide most seizures
 
 _DRIFT_COST_S = 0.05  # of moving on to the next frequency
 _INVOLVED_DB = 6.0  # a channel takes part if it has risen this much, or nearly as much as any
@@ -108,15 +108,18 @@ class Tracker:
         evidence.measure(spectra, band, self._ends, self._power, self._steady_db)
         return True
 
-    def swamped(self) -> list[bool]:
-        """For each channel, whether it is too large for a seizure to show through, if it is noise."""
+    def sound(self, live: tuple[bool, ...]) -> list[bool]:
+        """The live channels that are not so large that noise of their size would hide a seizure."""
         band = self._power[: self._channels, FIRST_BIN : FIRST_BIN + len(RHYTHMS_HZ)]
-        return [total > _SWAMPED_UV**2 for total in band.sum(axis=1).tolist()]
+        totals = band.sum(axis=1).tolist()
+        return [on and total <= _SWAMPED_UV**2 for on, total in zip(live, totals, strict=True)]
 
     def follow(self, live: tuple[bool, ...], ease_db: float, most_s: float) -> Rhythm | None:
         """Add the window just taken to every track, none of which holds more than `most_s`."""
         alive = np.array(live)
-        evidence.weigh(self._power, self._steady_db, self._usual, self.mature, ease_db, self._weights)
+        evidence.weigh(
+            self._power, self._steady_db, self._usual, self.mature, ease_db, self._weights
+        )
         best = _extend(
             self._tracks, self._weights[EVIDENCE], self._ends, alive, self._t - WINDOW_S, most_s
         )

@@ -14,13 +14,15 @@ _SHORTEST_RUN_S = 1.75  # a run of 2 s, less what lies outside its first and las
 
 _FAINT_EVIDENCE_S = 2.0  # makes a discharge of any rhythm
 _CLEAR_EVIDENCE_S, _CLEAR_DB = 0.75, 14.0  # and this much, of one that is so far above the usual
-_SUSTAINING_EVIDENCE_S = 1.0
+_SUSTAINING_EVIDENCE_S = 2.0  # more than noise gathers, however large it is
 
 _DISCHARGE_QUIET_S = 1.5
 _SEIZURE_QUIET_S = 10.0  # a seizure waxes and wanes
-_BLIND_S = 10.0  # without signal for longer, a seizure is no longer said to go on
+_DISCHARGE_BLIND_S, _SEIZURE_BLIND_S = 3.0, 10.0  # unseen for longer, it is not said to go on
 _RESUMES_AFTER_QUIET_S, _RESUMES_AFTER_LOSS_S = 30.0, 120.0  # without resetting the 5 minutes
-_NEW_STATE_S = 1800.0  # after which a rhythm that is never plain is taken as a change of state
+
+# A rhythm that goes on for this long, and is seldom plain, is taken as a change of state.
+_NEW_STATE_S, _PLAIN_SHARE = 1200.0, 0.25
 
 _PRIORITIES: dict[str, Priority] = {
     "discharge": "medium",
@@ -41,19 +43,22 @@ class _Run:
 
     Attributes:
         onsets: Of each kind of alert that is open.
-        seen, seen_plain: When it last showed, and when it was last plain.
+        seen: When it last showed.
+        reviewed, plain_s: When it was last found to be no change of state, and how long it has
+            been plain since.
         end: The best estimate of its end, were it to stop now.
         quiet_s, blind_s: Time since `seen` with and without signal on its channels.
     """
 
     latest: Rhythm
     seen: float
-    seen_plain: float
+    reviewed: float
     end: float
     onsets: dict[str, float] = field(default_factory=dict)
     channels: set[int] = field(default_factory=set)
     frequencies_hz: float = 0.0
     sightings: int = 0
+    plain_s: float = 0.0
     quiet_s: float = 0.0
     blind_s: float = 0.0
 
@@ -64,7 +69,7 @@ class SeizureAlerts:
     def __init__(self, names: tuple[str, ...], thresholds: Thresholds, tracker: Tracker) -> None:
         self._names, self._thresholds, self._tracker = names, thresholds, tracker
         self._run: _Run | None = None
-        self._episode_onset = 0.0
+        self._last_end = self._episode_onset = 0.0
         self._episode_lapses = -1.0
 
     @property
@@ -100,31 +105,32 @@ class SeizureAlerts:
             run.blind_s += HOP_S
         if run.quiet_s >= (_SEIZURE_QUIET_S if self.seizing else _DISCHARGE_QUIET_S):
             return self.close(t, "signal")
-        if run.blind_s > (_BLIND_S if self.seizing else _DISCHARGE_QUIET_S):
-            return self.close(t, "bad_signal")
-        return []
+        return self._lose_sight(run, t, "bad_signal")
 
     def gap(self, gap: Gap) -> list[Alert]:
-        """A brief dropout interrupts neither a seizure nor the evidence for one."""
+        """A brief dropout interrupts neither a discharge nor the evidence for one."""
         if gap.duration > WINDOW_S:
             self._tracker.drop_tracks()
-        if self._run is not None and self.seizing:
-            self._run.blind_s += gap.duration
-            if self._run.blind_s <= _BLIND_S:
-                return []
-        return self.close(gap.t, "gap")
+        if self._run is None:
+            return []
+        self._run.blind_s += gap.duration
+        return self._lose_sight(self._run, gap.t, "gap")
 
     def close(self, t: float, ended_by: str) -> list[Alert]:
         """End whatever is open, the gravest first."""
         run, seizing = self._run, self.seizing
         if run is None:
             return []
-        self._run = None
+        self._run, self._last_end = None, run.end
         if seizing:
             lost = ended_by in ("gap", "bad_signal")
             wait = _RESUMES_AFTER_LOSS_S if lost else _RESUMES_AFTER_QUIET_S
             self._episode_lapses = -1.0 if ended_by == "baseline" else run.end + wait
         return [self._ended(run, kind, t, ended_by) for kind in reversed(run.onsets)]
+
+    def _lose_sight(self, run: _Run, t: float, cause: str) -> list[Alert]:
+        lost = run.blind_s > (_SEIZURE_BLIND_S if self.seizing else _DISCHARGE_BLIND_S)
+        return self.close(t, cause) if lost else []
 
     def _begin(self, t: float, rhythm: Rhythm) -> list[Alert]:
         clear = rhythm.plain or rhythm.excess_db >= _CLEAR_DB
@@ -132,9 +138,10 @@ class SeizureAlerts:
             return []
         onset, _ = self._tracker.edges(rhythm.derivation, rhythm.since, rhythm.since + WINDOW_S)
         _, end = self._tracker.edges(rhythm.derivation, t - WINDOW_S, t)
+        onset = max(onset, self._last_end)
         if end - onset < _SHORTEST_RUN_S:
             return []
-        self._run = run = _Run(rhythm, seen=t, seen_plain=t, end=t)
+        self._run = run = _Run(rhythm, seen=t, reviewed=t, end=t)
         return self._advance(run, t, rhythm, onset)
 
     def _advance(
@@ -145,8 +152,7 @@ class SeizureAlerts:
         run.channels.update(rhythm.channels)
         run.frequencies_hz += rhythm.frequency_hz
         run.sightings += 1
-        if rhythm.plain:
-            run.seen_plain = t
+        run.plain_s += HOP_S * rhythm.plain
         alerts = [] if onset is None else [self._started(run, "discharge", t, onset)]
         if not self.seizing:
             onset = run.onsets["discharge"]
@@ -158,9 +164,11 @@ class SeizureAlerts:
         elif "prolonged_seizure" not in run.onsets:
             if t - self._episode_onset >= PROLONGED_S:
                 alerts.append(self._started(run, "prolonged_seizure", t, self._episode_onset))
-        elif t - run.seen_plain >= _NEW_STATE_S:
-            self._tracker.forget()
-            alerts += self.close(t, "baseline")
+        elif t - run.reviewed >= _NEW_STATE_S:
+            if run.plain_s < _PLAIN_SHARE * _NEW_STATE_S:
+                self._tracker.forget()
+                return self.close(t, "baseline")
+            run.reviewed, run.plain_s = t, 0.0
         return alerts
 
     def _started(self, run: _Run, kind: str, t: float, onset: float) -> Alert:

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True, kw_only=True)
 class Thresholds:
-    """
+    """The limits that differ between settings.
+
     Attributes:
         ease_db: How much smaller than by default a rhythm may be.
         evidence_s: Seconds of full evidence that make a seizure.

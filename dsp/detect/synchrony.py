@@ -45,7 +45,8 @@ class _Rise:
 
 
 class WccRise:
-    """
+    """Learns and fires on clean hops alone. Each hop is first measured, and then stepped.
+
     Attributes:
         threshold: The theta WCC above which it fires, once that is known.
         z: Of the latest hop, artefact or not. 0 if there is none.
@@ -57,6 +58,8 @@ class WccRise:
         self._history = History(len(self._pairs), _MEMORY_S)
         self._norms: dict[tuple[_Pair, ...], tuple[float, float] | None] = {}
         self._last_good = [-math.inf] * len(names)
+        self._thetas: dict[_Pair, float] = {}
+        self._clean = False
         self._rise: _Rise | None = None
         self._ready = 0.0
         self.threshold: float | None = None
@@ -68,18 +71,17 @@ class WccRise:
         for n, quality in enumerate(features.quality.values()):
             if quality == "good":
                 self._last_good[n] = t
-        self._thetas: dict[_Pair, float] = {}
-        self._clean = True
+        self._thetas, self._clean = {}, True
         for (a, b), name in self._pairs.items():
             low, high = (features.wcc[name][band] for band in _BANDS)
             bad_s = t - min(self._last_good[a], self._last_good[b])
             if low is not None and high is not None and bad_s < _LEFT_OUT_AFTER_S:
                 self._thetas[a, b] = (low + high) / 2
                 self._clean &= bad_s == 0
-        self._norm = self._usual(tuple(self._thetas))
+        norm = self._usual(tuple(self._thetas))
         self.threshold, self.z = None, 0.0
-        if self._norm is not None:
-            centre, spread = self._norm
+        if norm is not None:
+            centre, spread = norm
             theta = sum(self._thetas.values()) / len(self._thetas)
             self.z = (math.atanh(min(theta, _HIGHEST_WCC)) - centre) / spread
             self.threshold = math.tanh(centre + self._limit * spread)
@@ -92,7 +94,7 @@ class WccRise:
             return self.close(t, "discharge")
         clean = self._clean and bool(self._thetas)
         if rise is not None:
-            return self._follow(rise, t, clean and self._norm is not None)
+            return self._follow(rise, t, clean and self.threshold is not None)
         if clean and self.z >= self._limit and t >= self._ready:
             return [self._begin(features)]
         if clean and not rhythmic and t.is_integer():

@@ -1,7 +1,9 @@
 """All the detectors, behind one step."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
 
 from trieeg.dsp.detect.history import History
 from trieeg.dsp.detect.rhythm import Tracker
@@ -9,11 +11,15 @@ from trieeg.dsp.detect.seizure import SeizureAlerts
 from trieeg.dsp.detect.sensitivity import THRESHOLDS
 from trieeg.dsp.detect.synchrony import WccRise
 from trieeg.dsp.measuring import Measures
-from trieeg.dsp.results import Alert, Features, Gap
+from trieeg.dsp.quality import Contact
+from trieeg.dsp.results import Alert, Features, Gap, Quality
 from trieeg.dsp.settings import Settings
 from trieeg.stream.types import StreamInfo
 
-_SUSPECT_EVIDENCE_S = 1.0  # from which a window is kept out of the baselines
+_DETACHED: tuple[Quality, ...] = ("mains",)  # hum far above the EEG: the electrode is all but off
+_OBSCURED: tuple[Quality, ...] = (*_DETACHED, "railed", "movement", "muscle")
+
+_SUSPECT_EVIDENCE_S = 1.0  # from which a window is kept out of a baseline that it could move
 _SUSTAIN_EASE_DB = 2.0  # once a seizure is recognised, less is needed to believe that it goes on
 
 # Raised synchrony and fallen entropy each lower the bar a little. Blinks cause both, so neither
@@ -55,46 +61,37 @@ class Watch:
         self.status = WatchStatus()
 
     def step(self, measures: Measures, features: Features) -> list[Alert]:
-        t, live = features.t, measures.contact.live
+        t, contact = features.t, measures.contact
         tracker, seizures = self._tracker, self._seizures
         entropies = [value for value in features.gamma_mse.values() if value is not None]
         gamma = sum(entropies) / len(entropies) if entropies else math.nan
         self._synchrony.measure(features)
-
-        rhythm, sound = None, [False] * len(live)
-        if tracker.take(measures.hop, measures.spectra):
-            rhythm = tracker.follow(live, self._ease_db(gamma), seizures.memory_s)
-            sound = [
-                on and not swamped for on, swamped in zip(live, tracker.swamped(), strict=True)
-            ]
-        # Hum that outweighs the EEG means that the electrode has all but come off.
-        visible = tuple(
-            (on and quality != "mains") or (rhythm is not None and n in rhythm.channels)
-            for n, (on, quality) in enumerate(zip(sound, measures.contact.quality, strict=True))
-        )
-        alerts = seizures.step(t, rhythm, visible)
+        rhythm, sound = None, [False] * len(self._names)
+        if whole := tracker.take(measures.hop, measures.spectra):
+            rhythm = tracker.follow(contact.live, self._ease_db(gamma), seizures.memory_s)
+            sound = tracker.sound(contact.live)
         suspect = rhythm is not None and rhythm.evidence_s >= _SUSPECT_EVIDENCE_S
-        alerts[:0] = self._synchrony.step(
-            features, rhythmic=suspect, discharging=seizures.discharging
-        )
 
-        paused = seizures.seizing or (seizures.discharging and not tracker.mature)
-        if t.is_integer() and not paused:
+        # Artefact can hide a seizure's rhythm, so only a clean channel shows that it has stopped.
+        doubted = _OBSCURED if seizures.seizing else _DETACHED
+        alerts = seizures.step(t, rhythm, _without(doubted, sound, contact))
+        rises = self._synchrony.step(features, rhythmic=suspect, discharging=seizures.discharging)
+
+        frozen = seizures.seizing or (suspect and seizures.discharging and not tracker.mature)
+        if t.is_integer() and not frozen:
             tracker.learn(sound)
-            good = all(
-                quality == "good"
-                for quality, on in zip(measures.contact.quality, live, strict=True)
-                if on
-            )
-            if entropies and good and self._gamma_history.add([gamma]):
+            clean = _without(_OBSCURED, contact.live, contact) == contact.live
+            if entropies and clean and self._gamma_history.add([gamma]):
                 self._gamma_baseline = self._gamma_history.quantiles(0.5).item()
+
+        seen = contact.live if whole and seizures.seizing else sound  # a seizure swamps channels
         self.status = WatchStatus(
-            learnt=tracker.learnt(live),
-            watched=tuple(name for name, on in zip(self._names, visible, strict=True) if on),
+            learnt=tracker.learnt(contact.live),
+            watched=tuple(compress(self._names, _without(_DETACHED, seen, contact))),
             wcc_threshold=self._synchrony.threshold,
             gamma_baseline=self._gamma_baseline,
         )
-        return alerts
+        return rises + alerts
 
     def gap(self, gap: Gap) -> list[Alert]:
         self.status = replace(self.status, watched=())
@@ -111,3 +108,11 @@ class Watch:
             + _SUPPORT_EASE_DB * (synchronous + regular)
             + _SUSTAIN_EASE_DB * self._seizures.seizing
         )
+
+
+def _without(
+    faults: tuple[Quality, ...], chosen: Sequence[bool], contact: Contact
+) -> tuple[bool, ...]:
+    """Of the chosen channels, those that have none of these faults."""
+    pairs = zip(chosen, contact.quality, strict=True)
+    return tuple([on and quality not in faults for on, quality in pairs])
