@@ -53,7 +53,7 @@ def frame(guide: Guide, *, silent: bool, now: float) -> RenderableType:
         Text(),
         Text(INSTRUCTIONS[guide.step], "bold"),
         bar.append(f"] {done} of {needed} {_UNITS[guide.step]}"),
-        Text(f"Ctrl-C stops. Giving up in {clock(max(0, guide.deadline - now))}.", "dim"),
+        Text(f"Ctrl-C stops. Time left to try: {clock(max(0, guide.deadline - now))}", "dim"),
         Text(),
     ]
     if silent or guide.trouble:

@@ -35,6 +35,10 @@ class Entry:
     source: str
     recording: str | None
 
+    def __post_init__(self) -> None:
+        if len(self.channels) != 3:
+            raise ValueError("it needs three channels")
+
 
 def folder() -> Path:
     return data_folder() / "history"

@@ -25,14 +25,12 @@ def show(outcome: Outcome, out: Console, *, kept: bool) -> None:
     if result.fd is not None:
         say(words.score(outcome))
     if result.verdict and result.fd is not None:
-        out.print()
         for line in _scale(outcome, result.fd, max(20, min(out.width, 80) - _LABEL - 3)):
             out.print(line, no_wrap=True, crop=True)
     out.print()
     say(" ".join(words.meaning(outcome)))
     if result.fd is not None:
         say(words.advice(outcome), "bold")
-        out.print()
         say(words.nearest(outcome), "dim")
         say(words.details(outcome), "dim")
     if kept:

@@ -140,11 +140,8 @@ class Segments:
 
     @property
     def waiting(self) -> list[Second]:
-        """The seconds of the open segment that are usable if it ends now."""
-        if self._fault or self._doubtful:
-            return []
-        earliest = max(self._settle, self._start + bool(self.last_fault))
-        return [second for second in self._waiting if second.start >= earliest]
+        """The open segment's seconds, if nothing in it or the last one speaks against them."""
+        return [] if self.last_fault or self._doubtful else self._usable()
 
     def restart(self, settle: int) -> None:
         self._settle = settle
@@ -176,11 +173,15 @@ class Segments:
             self.surges.forget()
         elif not self._fault and self._waiting and self.surges.surging(t, self._waiting):
             self._fault = Reason("surge")
-        usable = self.waiting
+        usable = self._usable()
         if self._fault and t > self._settle:
             self.losses[self._fault] += SEGMENT_S
         self._open(int(t), self._fault)
         return usable
+
+    def _usable(self) -> list[Second]:
+        earliest = max(self._settle, self._start + bool(self.last_fault))
+        return [] if self._fault else [each for each in self._waiting if each.start >= earliest]
 
     def _open(self, start: int, last_fault: Reason | None) -> None:
         self._start, self.last_fault = start, last_fault
