@@ -49,7 +49,7 @@ def from_file(path: Path, *, named: bool) -> Marks:
     spikes = spike_marks(e for e in events if is_spike(e.kind))
     other = len(events) - len(rows) - len(spikes)
     return Marks(
-        origin=f"from {path.name}" + (f", less {other} of other types" if other else ""),
+        origin=f"from {path.name}" + (f", less its rows of other types ({other})" if other else ""),
         discharges=_episodes((e.onset, e.duration) for e in rows),
         seizures=_episodes((e.onset, e.duration) for e in seizures),
         spikes=spikes,

@@ -9,6 +9,7 @@ import numpy as np
 from trieeg.dsp.grid import RATE
 from trieeg.dsp.measures.entropy import ENTROPY_WINDOW, gamma_mse
 from trieeg.dsp.measuring import unavailable_measures
+from trieeg.dsp.study.montage import Mask
 from trieeg.dsp.study.recording import Episode, Recording
 from trieeg.dsp.study.statistics import steel_dwass
 from trieeg.stream.errors import NoResultError
@@ -19,6 +20,7 @@ MIN_ELECTRODES = 6  # among n values no z can pass the root of n - 1, so fewer s
 INTERICTAL_S = 3600.0  # from any seizure, as in the source
 _NEAREST_INTERICTAL_S = 60.0  # where a recording has nothing that far
 _GAMMA_TOP_HZ = 70.0
+_MAX_SD_OVER_MEDIAN = 15.0  # ten times that of Gaussian noise
 _MAX_WINDOWS = 180  # for each period, evenly spread
 
 
@@ -147,9 +149,14 @@ def _periods(
 def _measure(recording: Recording, starts: list[float]) -> EntropyCourse:
     picks = np.linspace(0, len(starts) - 1, min(len(starts), _MAX_WINDOWS)).round().astype(int)
     windows = filter(None, (recording.front_end(starts[pick], PERIOD_S) for pick in picks))
-    rows = {w.t: np.where(w.live, gamma_mse(w.data), np.nan) for w in windows}
+    rows = {w.t: np.where(w.live & ~_spoilt(w.data), gamma_mse(w.data), np.nan) for w in windows}
     values = np.array(list(rows.values())).reshape(-1, len(recording.names))
     return EntropyCourse(np.array(list(rows)), values)
+
+
+def _spoilt(window: Floats) -> Mask:
+    """One huge transient sets the tolerance, and then everything else looks regular."""
+    return np.asarray(window.std(axis=1) > _MAX_SD_OVER_MEDIAN * np.median(np.abs(window), axis=1))
 
 
 def _period(names: Sequence[str], course: EntropyCourse, baseline: Period | None) -> Period:

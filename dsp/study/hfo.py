@@ -19,7 +19,7 @@ BANDS_HZ = {"ripple": (80.0, 250.0), "fast_ripple": (250.0, 500.0)}
 _MIN_WIDTH_HZ = 70.0  # of a band that is left under the rate and the low-pass
 _SKIRT_HZ = 20.0  # each edge of a band rolls off over this, which keeps 60 Hz out altogether
 # These three keep Gaussian noise of any colour under one false burst a minute.
-_PEAK = 3.25  # times the median envelope
+_PEAK = 3.5  # times the median envelope
 _EXTENT = 1.75  # the same, for where a burst begins and ends
 _OVER_RECENT = 3.0  # against the half second before it
 _RINGING = 0.25  # a burst this much smaller than one beside it is that one's ringing

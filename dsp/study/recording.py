@@ -21,6 +21,7 @@ from trieeg.stream.types import Chunk, Floats, StreamInfo
 MAX_VALUES = 250_000_000  # 1 GB in single precision: 8 h of 32 channels at 256 Hz
 _SETTLE_S = 10.0  # read before what is analysed, so that the front end has settled
 _LOOK_AHEAD_S = 0.25  # and after it, for the resampler
+_RECOVERY_S = 6.0  # the front end rings for this long after a lead comes back from its rail
 
 
 @dataclass(frozen=True, order=True)
@@ -75,9 +76,11 @@ class Recording:
         self._stored = 0
         capacity = MAX_VALUES // len(montage.inputs)
         expected = min(self._last, (info.duration or math.inf) * self.rate) - self._first
-        if capacity < expected < math.inf and info.duration:
-            raise self._too_long(capacity)
-        # Memory that is never written costs nothing, so the store need not grow.
+        if info.duration:
+            if expected > capacity:
+                raise self._too_long()
+            capacity = min(capacity, int(2 * max(expected, self.rate)))
+        # Memory that is never written costs nothing, so the store is ample and need not grow.
         self._store = np.empty((len(montage.inputs), capacity), np.float32)
 
     def push(self, chunk: Chunk) -> None:
@@ -130,9 +133,9 @@ class Recording:
 
     def front_end(self, start_s: float, seconds: int) -> Excerpt | None:
         """The engine's 200 Hz signal over a multiple of 2 s, or None as for `excerpt`."""
-        wanted = self._span(start_s, start_s + seconds, 0, 0)
+        judged = self._span(start_s, start_s + seconds, _RECOVERY_S, _LOOK_AHEAD_S)
         span = self._span(start_s, start_s + seconds, _SETTLE_S, _LOOK_AHEAD_S)
-        if wanted is None or span is None:
+        if judged is None or span is None:
             return None
         chain = FrontEnd(self.rate, len(self.names), self.mains)
         chain.restart(span[0])
@@ -143,21 +146,21 @@ class Recording:
         signal = whole[:, RATE + first : RATE + first + seconds * RATE]
         power = np.abs(spectrum(signal.reshape(-1, WINDOW))).reshape(len(signal), seconds // 2, -1)
         size = np.linalg.norm(power[..., bins(2, 40)], axis=2)
-        live = self._live(self._raw(*wanted)) & (size >= FLAT_UV).all(axis=1)
+        live = self._live(self._raw(*judged)) & (size >= FLAT_UV).all(axis=1)
         return Excerpt(start_s, signal, live)
 
     def _keep(self, start: int, data: Floats) -> None:
         stored = self._stored + data.shape[1]
         if stored > self._store.shape[1]:
-            raise self._too_long(self._store.shape[1])
+            raise self._too_long()
         self._store[:, self._stored : stored] = data
         if not self._runs or self._runs[-1].stop != start:
             self._runs.append(_Run(start, start, self._stored))
         self._runs[-1] = self._runs[-1]._replace(stop=start + data.shape[1])
         self._stored = stored
 
-    def _too_long(self, capacity: int) -> InputError:
-        seconds = int(capacity / self.rate - _SETTLE_S - _LOOK_AHEAD_S)
+    def _too_long(self) -> InputError:
+        seconds = int(MAX_VALUES / len(self.montage.inputs) / self.rate - _SETTLE_S - _LOOK_AHEAD_S)
         return InputError(
             f"A study holds up to {MAX_VALUES // 10**6} million values, which is {seconds} s of "
             f"{len(self.montage.inputs)} channels at {self.rate:g} Hz. Give a time range, such as "

@@ -20,7 +20,7 @@ _GATED_HZ = wavelet.BANDS_HZ | {f"{hz}hz": (hz, hz + 1) for hz in range(4, 14)}
 BANDS = (UNGATED, *_GATED_HZ)
 _MIN_POWER_SHARE = 0.1
 _MIN_WCC = 0.3
-_MIN_WCC_FOR_LAG = 0.75
+MIN_WCC_FOR_LAG = 0.75
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,7 @@ def gated_wcc(window: Floats, pairs: NDArray[np.int64]) -> Floats:
     strong = power >= _MIN_POWER_SHARE * power.max(axis=1, keepdims=True)
     found = wavelet.cross_correlation(window, pairs)
     kept = strong[pairs].all(axis=1) & (found.wcc >= _MIN_WCC)
-    timed = kept & (found.wcc >= _MIN_WCC_FOR_LAG)
+    timed = kept & (found.wcc >= MIN_WCC_FOR_LAG)
     ungated = np.array([found.wcc, found.lag_ms])
     gated = np.where([kept, timed], ungated, np.nan)
     bands = [ungated[..., wavelet.band(*wavelet.THETA_HZ)]]

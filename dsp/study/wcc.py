@@ -50,9 +50,13 @@ class SegmentTest:
 
 @dataclass(frozen=True, eq=False)
 class Course:
-    """Mean WCC by segment, tested with pairs as the samples, like the source, and with events."""
+    """Mean WCC by segment, tested with pairs as the samples, like the source, and with events.
+
+    `pairs` counts, by segment, those that passed the gates and so are in the mean.
+    """
 
     mean: Floats
+    pairs: tuple[int, ...]
     over_pairs: SegmentTest
     over_events: SegmentTest
 
@@ -211,6 +215,7 @@ class _Tally:
         by_pair, by_event = self._tables(group, band)
         return Course(
             mean_of_known(by_pair),
+            tuple(np.isfinite(by_pair).sum(axis=0).tolist()),
             _between_segments(by_pair, self._names, paired=False),
             _between_segments(by_event, self._names, paired=True),
         )

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
-from trieeg.cli.report.figures import BLUE, GREY, ORANGE, RED
+from trieeg.cli.report.figures import BLUE, GREEN, GREY, RED
 from trieeg.cli.study.figures.head import draw_head, positions
 from trieeg.cli.study.figures.parts import TIME, Pictures, label, name_rows, panels, rows_height
 from trieeg.cli.study.sections.table import words
@@ -12,7 +12,7 @@ from trieeg.dsp.study.entropy import PERIOD_S, EntropyStudy
 from trieeg.dsp.study.recording import Recording
 from trieeg.stream.types import Floats
 
-_COLOURS = {"unmarked": BLUE, "interictal": BLUE, "pre_ictal": ORANGE, "ictal": RED}
+_COLOURS = {"unmarked": BLUE, "interictal": BLUE, "pre_ictal": GREEN, "ictal": RED}
 _MOST_NAMED = 8  # lines that a legend can tell apart
 
 

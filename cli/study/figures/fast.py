@@ -67,7 +67,8 @@ def _close_up(
 
 def circle_maps(study: CircleMapStudy, _: Recording) -> Pictures:
     fit, steps = study.fits[0], np.diff(study.signal)
-    x, line = circle_map.angles(study.signal), np.linspace(0, 1, 1000, endpoint=False)
+    x = (circle_map.angles(study.signal) - fit.origin) % 1
+    line = np.linspace(0, 1, 1000, endpoint=False)
     figure, (trace, orbit, returns) = panels(1, 3, 3)
     trace.plot(np.linspace(0, 1000 * SPAN_S, len(steps)), steps, color="black", linewidth=0.6)
     trace.set(title="Differences", xlabel="ms", ylabel="y, µV")
@@ -80,7 +81,7 @@ def circle_maps(study: CircleMapStudy, _: Recording) -> Pictures:
     yield f"The best fit, on {fit.channel} from {fit.t:.2f} s, which shows {verdict}.", figure
 
     figure, grid = panels(1, 2, 3, sharey=True)
-    r = np.linspace(min(0, fit.r), max(1, fit.r), 600)
+    r = np.linspace(0, 1, 600)
     for axes, c, title in zip(grid, (SOURCE_C, fit.c), ("The source's", "Fitted"), strict=True):
         points = circle_map.bifurcation(c, r)
         axes.plot(np.broadcast_to(r, points.shape).flat, points.flat, ",", color="black", alpha=0.3)

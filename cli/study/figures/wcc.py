@@ -3,10 +3,9 @@
 from collections.abc import Sequence
 
 import numpy as np
-from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import Normalize
+from matplotlib.colors import LinearSegmentedColormap, Normalize
 from matplotlib.figure import Figure
 
 from trieeg.cli.report.figures import BLUE, GREEN, GREY, ORANGE, PURPLE, RED
@@ -14,14 +13,14 @@ from trieeg.cli.study.figures.head import draw_head, positions
 from trieeg.cli.study.figures.parts import Pictures, panels
 from trieeg.cli.study.sections.table import words
 from trieeg.dsp.study.recording import Recording
-from trieeg.dsp.study.segments import BANDS, NAMED_BANDS
+from trieeg.dsp.study.segments import BANDS, MIN_WCC_FOR_LAG, NAMED_BANDS
 from trieeg.dsp.study.wcc import Runs, WccStudy
 from trieeg.stream.types import Floats
 
 _COLOURS = ("black", BLUE, GREEN, ORANGE, PURPLE)
 _MAPPED = ("onset-4", "onset-2", "onset+0", "end+0", "end+2")
 _RANGE = Normalize(0.3, 1)
-_SCALE = ScalarMappable(_RANGE, colormaps["YlOrRd"])
+_SCALE = ScalarMappable(_RANGE, LinearSegmentedColormap.from_list("wcc", ["#fff7bc", ORANGE, RED]))
 _NEIGHBOURS = 4
 _LEAST_LAG_MS = 2.5  # half a sample
 _BOLDEST_LAG_MS = 25.0
@@ -42,8 +41,9 @@ def draw(study: WccStudy, recording: Recording) -> Pictures:
         if len(places) > 1:
             yield (
                 f"{title}: WCC between neighbouring electrodes, nose up and left on the left. An "
-                f"arrow points from the electrode that leads, by {_LEAST_LAG_MS} ms or more, and "
-                f"grows with the lag up to {_BOLDEST_LAG_MS:g} ms.",
+                f"arrow points from the electrode that leads, by {_LEAST_LAG_MS} ms or more where "
+                f"the mean WCC reaches {MIN_WCC_FOR_LAG}, and grows with the lag up to "
+                f"{_BOLDEST_LAG_MS:g} ms. Pairs that fail the gates have no line.",
                 _maps(runs, study.pairs, places),
             )
 
@@ -117,9 +117,9 @@ def _maps(runs: Runs, pairs: Sequence[tuple[str, str]], places: dict[str, Floats
 def _link(axes: Axes, first: Floats, second: Floats, wcc: float, lag_ms: float) -> None:
     if np.isfinite(wcc):
         axes.plot(*zip(first, second, strict=True), color=_SCALE.to_rgba(np.array(wcc)), lw=2)
-    if abs(lag_ms) >= _LEAST_LAG_MS:
+    if wcc >= MIN_WCC_FOR_LAG and abs(lag_ms) >= _LEAST_LAG_MS:
         middle, step = (first + second) / 2, np.sign(lag_ms) * (second - first) / 10
-        size = 6 + 8 * min(1, abs(lag_ms) / _BOLDEST_LAG_MS)
+        size = 8 + 8 * min(1, abs(lag_ms) / _BOLDEST_LAG_MS)
         style = {"arrowstyle": "-|>", "mutation_scale": size, "color": "black", "lw": 0}
         style |= {"shrinkA": 0, "shrinkB": 0}
         axes.annotate("", tuple(middle + step), tuple(middle - step), arrowprops=style)

@@ -31,7 +31,7 @@ def yes_or_no(answer: bool | None) -> str:
 
 def dead_channels(names: Iterable[str]) -> Iterator[str]:
     if dead := ", ".join(names):
-        yield f"Left out as flat, clipped, stuck or missing: {dead}."
+        yield f"Left out for want of a usable signal: {dead}."
 
 
 def words(key: str) -> str:

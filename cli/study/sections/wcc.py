@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from trieeg.cli.review.words import counted
 from trieeg.cli.study.sections.table import NOTHING, Part, Table, p_value, words
 from trieeg.cli.text import number
-from trieeg.dsp.study.segments import NAMED_BANDS
+from trieeg.dsp.study.segments import NAMED_BANDS, UNGATED
 from trieeg.dsp.study.statistics import ALPHA
 from trieeg.dsp.study.wcc import Comparison, Course, Runs, SegmentTest, WccStudy
 
@@ -22,7 +22,8 @@ def describe(study: WccStudy) -> Iterator[Part]:
     yield _WHY_EVENTS
     yield (
         f"Bonf./BH counts the pairs of segments that differ at {ALPHA} after Bonferroni's and "
-        "after Benjamini and Hochberg's correction. Bands are not corrected for."
+        "after Benjamini and Hochberg's correction. Bands are not corrected for. A mean in "
+        "brackets rests on under half of the pairs, as the source's gates took out the rest."
     )
     yield from study.notes
     for name, runs in study.runs.items():
@@ -32,7 +33,7 @@ def describe(study: WccStudy) -> Iterator[Part]:
             f"{title}: mean WCC in each 2 s ({sizes})",
             ("from", "events", *map(words, NAMED_BANDS)),
             [
-                (segment, str(events), *(number(runs.all_pairs[b].mean[k]) for b in NAMED_BANDS))
+                (segment, str(events), *(_mean(runs, band, k) for band in NAMED_BANDS))
                 for k, (segment, events) in enumerate(
                     zip(runs.segments, runs.events_by_segment, strict=True)
                 )
@@ -44,6 +45,12 @@ def describe(study: WccStudy) -> Iterator[Part]:
         yield Table(f"{title}: ANOVA in 1 Hz bands", ("band", *_TESTS), rows[named:], True)
         yield from _against_onset(title, runs)
         yield from _regions(title, runs)
+
+
+def _mean(runs: Runs, band: str, segment: int) -> str:
+    course, live = runs.all_pairs[band], runs.all_pairs[UNGATED].pairs[segment]
+    text = number(course.mean[segment])
+    return f"({text})" if 0 < course.pairs[segment] < live / 2 else text
 
 
 def _against_onset(title: str, runs: Runs) -> Iterator[Table]:
@@ -80,7 +87,7 @@ def _regions(title: str, runs: Runs) -> Iterator[Table]:
 
     headers = ("region", "left at onset", "right", "pairs: Bonf./BH", "events: Bonf./BH")
     for band in NAMED_BANDS:
-        detail, about = band != NAMED_BANDS[0], f"{title}, {words(band)}"
+        detail, about = band != UNGATED, f"{title}, {words(band)}"
         if runs.regions:
             yield Table(f"{about}: ANOVA by region", ("region", *_TESTS), by_region(band), detail)
         if runs.sides:

@@ -53,7 +53,8 @@ def hfos(study: HfoStudy) -> Iterator[Part]:
     yield (
         f"{counted(len(study.events), 'HFO')} in {bands}, and "
         f"{counted(len(study.transients), 'transient')} with no spectral peak, which the rates "
-        "leave out. Noise alone gives up to one a minute, and muscle more. Weak bursts are missed."
+        "leave out. Noise alone gives up to one a minute on a channel, and muscle more. Weak "
+        "bursts are missed."
     )
     if "fast_ripple" not in study.bands_hz:
         yield "The recording's rate or low-pass cannot carry fast ripples."
@@ -84,17 +85,19 @@ def hfos(study: HfoStudy) -> Iterator[Part]:
 def circle_maps(study: CircleMapStudy) -> Iterator[Part]:
     yield (
         "The source got c = 0.17 and r = 0.41 at 2000 Hz. Goodness is 1 on the map and 0 for no "
-        "map. A map is found where under 5% of the channel's HFO-free stretches fit as well. Any "
-        "steady oscillation gives one, so it is no proof of chaos."
+        "map. A map is found from 0.7, where under 5% of HFO-free stretches fit as well and the "
+        "orbit turns at an HFO's pace. Any steady oscillation gives one, so it is no proof of "
+        "chaos."
     )
     yield Table(
         "Fits on 0.25 s around the longest HFOs",
-        ("channel", "from", "c", "r", "goodness", "background", "p", "found"),
+        ("channel", "from", "c", "r", "goodness", "background", "p", "turns/s", "found"),
         [
             (
                 fit.channel,
                 *map(number, (fit.t, fit.c, fit.r, fit.goodness, fit.background)),
                 p_value(fit.p),
+                number(fit.turning_hz, 0),
                 yes_or_no(fit.found),
             )
             for fit in study.fits

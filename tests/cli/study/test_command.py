@@ -88,7 +88,7 @@ def test_the_terminal_and_the_page_show_every_analysis_and_keep_labels_as_text(p
     assert escape(shown) in page
     assert "\x1b" not in text + page
     assert "<b>" not in page
-    assert "missing: O1." in text
+    assert "usable signal: O1." in text
     assert "nan" not in text.split()
     for section, name in zip(page.split("<h2 ")[1:], ANALYSES, strict=True):
         assert section.startswith(f'id="{name}"')
@@ -119,7 +119,7 @@ def test_a_named_events_file_counts_whatever_its_types_and_overlaps_are_merged(p
 
 
 def test_without_an_events_file_the_detector_finds_the_discharge(tmp_path):
-    info, data = simulated("rest", 150)
+    info, data = simulated("healthy", 150)
     t = times(data, info.rate)
     data += 150 * np.sin(2 * np.pi * 3.5 * t) ** 3 * ((t >= 110) & (t < 135))
     found = document(write_edf(tmp_path / "x.edf", data, info.rate, info.labels))
@@ -139,6 +139,12 @@ def test_it_runs_what_it_can_and_says_why_for_the_rest(tmp_path):
     done = run("study", path, "--only", "hfo", "--json", status=3)
     assert strict_json(done.stdout)["hfo"] is None
     assert "500 Hz" in done.stderr
+
+
+def test_a_recording_of_unnamed_inputs_is_studied_on_those_that_were_monitored(tmp_path):
+    path = write_edf(tmp_path / "x.edf", noise(4, 5, 250), 250, ["Ch1", "Ch2", "Ch3", "Ch4"])
+    run("monitor", path, "--channels", "P3=2,P4=4", "--record", tmp_path / "own.bdf", "--json")
+    assert document(tmp_path / "own.bdf", "--only", "power-law")["channels"] == ["P3", "P4"]
 
 
 def test_a_dead_recording_gives_no_result(tmp_path):

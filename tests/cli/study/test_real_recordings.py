@@ -47,7 +47,7 @@ def test_most_bursts_found_lie_on_a_mark(data):
         print(f"\n{name}: {hit} of {len(marks)} marks met; {true} of {len(bursts)} on a mark")
         assert true > len(bursts) / 2
     sizes = np.array(_sizes(path, marks))
-    print(f"{np.sum(sizes < 3.25)} marks never reach 3.25 times their channel's median envelope")
+    print(f"{np.sum(sizes < 3.5)} marks never reach 3.5 times their channel's median envelope")
 
 
 def _mark(onset, duration, kind):

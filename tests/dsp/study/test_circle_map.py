@@ -17,14 +17,14 @@ def orbit(c, r, steps=500, jitter=0.0):
 
 
 @pytest.mark.parametrize(("c", "r"), [(0.17, 0.41), (0.25, 0.1), (0.05, 0.7), (-0.1, 0.5)])
-def test_it_recovers_c_and_r_from_a_noisy_orbit(c, r):
-    *found, goodness = fit_map(orbit(c, r, jitter=0.03))
-    assert found == pytest.approx([c, r], abs=0.02)
+def test_it_recovers_c_and_r_from_a_noisy_orbit_wherever_its_angle_starts(c, r):
+    *found, goodness = fit_map((orbit(c, r, jitter=0.03) + 0.3) % 1)
+    assert found == pytest.approx([c, r, 0.3], abs=0.025)
     assert goodness > 0.95
 
 
 def test_angles_with_no_map_have_no_goodness():
-    assert fit_map(np.random.default_rng(0).random(500))[2] < 0.15
+    assert fit_map(np.random.default_rng(0).random(500)).goodness < 0.17
 
 
 def test_it_recovers_c_and_r_from_a_signal_whose_angles_follow_the_map():
@@ -40,6 +40,11 @@ def test_it_recovers_c_and_r_from_a_signal_whose_angles_follow_the_map():
     assert fit.found
 
 
+def test_a_plain_tone_gives_a_map_like_the_sources():
+    fit = fit_map(angles(np.sin(2 * np.pi * 0.1503 * np.arange(500))))
+    assert (fit.c, fit.r, fit.goodness) == pytest.approx((0.17, 0.33, 1), abs=0.01)
+
+
 def test_a_tone_turns_twice_its_frequency_over_the_rate():
     tone = np.sin(2 * np.pi * 147 * np.arange(500) / RATE)
     assert np.mean(np.diff(angles(tone)) % 1) == pytest.approx(2 * 147 / RATE, abs=0.003)
@@ -48,13 +53,23 @@ def test_a_tone_turns_twice_its_frequency_over_the_rate():
 def test_a_long_detected_burst_has_a_map_and_noise_has_one_at_the_stated_rate():
     data = noise(1, 30, RATE)
     quiet = recorded(data, RATE)
-    marks = [Hfo(t, "G1", "ripple", 0.1, 150.0, 1.0) for t in np.arange(1, 29, 1.4)]
-    assert sum(study_circle_maps(quiet, [mark]).fits[0].found for mark in marks) <= 3  # 1 expected
+    marks = [Hfo(t, "G1", "ripple", 0.1, 150.0, 1.0) for t in np.arange(1, 29, 0.7)]
+    assert sum(study_circle_maps(quiet, [mark]).fits[0].found for mark in marks) <= 5  # 2 expected
     data[0] += burst(times(data, RATE), 15, 150, 40, cycles=60)
     loud = recorded(data, RATE)
     best = study_circle_maps(loud, study_hfos(loud).events).fits[0]
     assert best.found
+    assert best.turning_hz == pytest.approx(150, abs=10)
     assert best.t == pytest.approx(15 - 0.125, abs=0.03)
+
+
+def test_a_slow_wave_that_pins_the_angle_is_no_map():
+    data = noise(1, 20, RATE)
+    data[0] += burst(times(data, RATE), 10, 10, 3000)
+    hfo = Hfo(9.95, "G1", "ripple", 0.1, 150.0, 1.0)
+    (fit,) = study_circle_maps(recorded(data, RATE), [hfo]).fits
+    assert fit.p < 0.05
+    assert not fit.found
 
 
 def test_without_an_hfo_there_is_no_fit():

@@ -74,6 +74,14 @@ def test_drift_gaps_and_a_lead_coming_back_are_no_shifts():
     assert (study.shifts, study.drifting) == ((), ("G1",))
 
 
+def test_a_second_step_on_top_of_a_shift_is_part_of_it():
+    data = noise(1, 60, RATE, sd=5)
+    t = times(data, RATE)
+    data[0] += ramp(t, 20, 1, 400, hold=60) + ramp(t, 31, 1, 2000, hold=60)
+    (shift,) = study_dc_shifts(recorded(data, RATE)).shifts
+    assert shift.amplitude_10s_uv > 1800
+
+
 def test_a_shift_cut_off_while_it_grows_has_no_pattern():
     data = noise(1, 26, RATE)
     data[0] += ramp(times(data, RATE), 20, 15, 6000)

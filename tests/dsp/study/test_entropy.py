@@ -43,7 +43,7 @@ def test_noise_differs_between_periods_at_no_more_than_the_stated_rate():
 
 
 def test_dead_channels_get_no_rank():
-    data = noise(13, 20, RATE, -1)
+    data = noise(15, 21, RATE, -1)
     t = times(data, RATE)
     data[0] = 0
     data[1] = 30 * t + data[1] / 1000  # drift alone
@@ -51,8 +51,10 @@ def test_dead_channels_get_no_rank():
     data[3] = np.clip(data[3], -10, 10)
     data[4, 1000:1500] = np.nan
     data[5, 1000:1500] = data[5, 1000]
-    electrodes = study_entropy(recorded(data, RATE)).periods["unmarked"].electrodes
-    assert [e is None for e in electrodes.values()] == [True] * 6 + [False] * 7
+    data[6, 2000:2003] = 50_000  # an electrode pops
+    data[7, :200] = 2000  # a lead comes back just before the window
+    electrodes = study_entropy(recorded(data, RATE, span=(1, 21))).periods["unmarked"].electrodes
+    assert [e is None for e in electrodes.values()] == [True] * 8 + [False] * 7
     assert sorted(e.rank for e in electrodes.values() if e) == list(range(1, 8))
 
 
