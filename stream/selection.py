@@ -125,7 +125,7 @@ def _advice(info: StreamInfo) -> str:
     numbers = [index + 1 for index in eeg_inputs(info)[:3]] or [1]
     mapped = ",".join(f"{site}={n}" for site, n in zip(("P3", "P4", "Oz"), numbers, strict=False))
     return (
-        f"Its channels are: {listing}. Pick up to three by label or number, as in "
+        f"Its channels are: {listing}. Pick them by label or number, as in "
         f"--channels {','.join(map(str, numbers))}, or say which input sits where on the head, "
         f"as in --channels {mapped}"
     )

@@ -44,7 +44,7 @@ class Analysis:
         if wide_band:
             from trieeg.dsp.study import live
 
-            self._wide_band = live.WideBand(info, settings.selection)
+            self._wide_band = live.WideBand(info, settings.selection, settings.mains)
             self.unavailable |= self._wide_band.unavailable
         for reason in self.unavailable.values():
             desk.warn(0.0, reason)
