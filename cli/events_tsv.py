@@ -26,6 +26,7 @@ _COLUMNS = (
 _KIND_COLUMNS = ("eventtype", "trialtype", "type", "kind", "label", "description", "value")
 _BACKGROUND = "bckg"
 _MISSING = "n/a"
+_AMBIGUOUS = re.compile(r"[1-9]\d{0,2},\d{3}")  # thousands, or a decimal comma
 _MAX_BYTES = 50_000_000  # a million rows
 
 
@@ -44,11 +45,11 @@ class Event:
 
     @property
     def is_seizure(self) -> bool:
-        """SzCORE's `sz` and its subtypes, `seiz`, or any name with `seizure` in it."""
+        """SzCORE's `sz` and its subtypes, TUH's `seiz` or `fnsz`, or a name with `seizure`."""
         kind = self.kind.casefold()
         if kind.startswith(("no", "pre", "post", "inter")):
             return False
-        return kind.startswith(("sz", "seiz")) or "seizure" in kind or kind == "ictal"
+        return kind.startswith(("sz", "seiz")) or bool(re.search(r"seizure|sz$|^ictal", kind))
 
 
 def events_beside(recording: Path) -> Path | None:
@@ -132,7 +133,7 @@ def _names(header: list[str]) -> list[str]:
 
 def _seconds(text: str, column: str, place: str) -> float:
     try:
-        value = float(text.replace(",", "."))
+        value = math.nan if _AMBIGUOUS.fullmatch(text) else float(text.replace(",", "."))
     except ValueError:
         value = math.nan
     if not math.isfinite(value) or (value < 0 and column == "duration"):

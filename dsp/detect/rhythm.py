@@ -38,7 +38,7 @@ _UPPER_SHARE = 0.85
 # artefacts would lift it.
 _SPREADS = (10**0.3, 10**0.8)
 _LEAST_UV2 = 0.2  # in a bin of the upper range, so that a rhythm under 2 µV never counts
-_LEAST_DIFFERENCE = 0.05  # of its channels' power: what is left of near twins is not trusted
+_LEAST_DIFFERENCE = 0.3  # of its channels' usual power, or near twins would magnify any trifle
 _SWAMPED_UV = 100.0  # from 2.5 to 8 Hz: more noise than this would hide most seizures
 
 _DRIFT_COST_S = 0.05  # of moving on to the next frequency
@@ -141,18 +141,16 @@ class Tracker:
                 self._usual[:, row] = usual[0], np.maximum(usual[1], _LEAST_UV2)
 
     def edges(self, derivation: int, start: float, stop: float) -> tuple[float, float]:
-        """When a discharge that about fills `start` to `stop` began and ended, from its size."""
+        """When a discharge that was seen between two times began and ended, from its size."""
         a, b = self._pairs[derivation]
-        band = self._band.last(min(round((self._t - start + HOP_S) * RATE), _BAND_KEPT))
+        band = self._band.last(round((self._t - start + HOP_S) * RATE))
         first = self._t - band.shape[1] / RATE
         band = band[:, : max(0, round((stop + HOP_S - first) * RATE))]
-        if first > start + HOP_S or not band.size:
+        if not band.size:
             return start, stop
         size = np.abs(band[a] if a == b else band[a] - band[b])
         within = first - _BAND_DELAY_S + np.flatnonzero(size >= _EDGE_SHARE * size.max()) / RATE
-        return float(np.clip(within[0], first, start + HOP_S)), max(
-            float(within[-1]), stop - WINDOW_S / 2
-        )
+        return start if first > start else float(within[0]), float(within[-1])
 
     def drop_tracks(self) -> None:
         self._tracks[:] = 0
@@ -166,21 +164,27 @@ class Tracker:
         self.drop_tracks()
 
     def _describe(self, row: int, n: int, alive: NDArray[np.bool_]) -> Rhythm:
+        """The track that has gathered most, as it looks on the derivation where it is clearest."""
         k = FIRST_BIN + n
         around = self._power[:, k - 1 : k + 2]
         ridge = around.sum(axis=1)
-        rises = self._weights[EXCESS_DB, : self._channels, n]
-        limit = _INVOLVED_DB
-        if np.isinf(rises[alive]).any():
-            rises, limit = 10 * np.log10(ridge[: self._channels]), np.inf
-        involved = alive & (rises >= min(limit, rises[alive].max() - _INVOLVED_DB))
+        scores, plain, excess = self._weights[:, :, n]
+        usable = alive[self._ends].all(axis=1)
+        sizes, limit = excess, _INVOLVED_DB
+        if np.isinf(excess[usable]).any():
+            sizes, limit = 10 * np.log10(ridge), np.inf
+        showing = usable & (scores > 0)
+        clearest = int(np.where(showing, sizes, -np.inf).argmax())
+        own = sizes[: self._channels]
+        involved = alive & (own >= min(limit, own[alive].max() - _INVOLVED_DB))
+        lean = (around[clearest, 2] - around[clearest, 0]) / ridge[clearest]
         return Rhythm(
             evidence_s=float(self._tracks[0, row, n]),
             since=float(self._tracks[1, row, n]),
-            frequency_hz=float(k + (around[row, 2] - around[row, 0]) / ridge[row]) * BIN_HZ,
-            excess_db=float(self._weights[EXCESS_DB, row, n]),
-            plain=bool(self._weights[PLAIN, row, n] > 0),
-            derivation=row,
+            frequency_hz=float(k + lean) * BIN_HZ,
+            excess_db=float(excess[clearest]),
+            plain=bool((plain[showing] > 0).any()),
+            derivation=clearest,
             channels=tuple(np.flatnonzero(involved).tolist()),
         )
 

@@ -13,7 +13,7 @@ LONG_RUN_S = 3.0
 _SHORTEST_RUN_S = 1.75  # a run of 2 s, less what lies outside its first and last peak
 
 _FAINT_EVIDENCE_S = 2.0  # makes a discharge of any rhythm
-_CLEAR_EVIDENCE_S, _CLEAR_DB = 0.75, 14.0  # and this much, of one that is so far above the usual
+_CLEAR_EVIDENCE_S, _CLEAR_DB = 0.5, 14.0  # and this much, of one that is so far above the usual
 _SUSTAINING_EVIDENCE_S = 2.0  # more than noise gathers, however large it is
 
 _DISCHARGE_QUIET_S = 1.5
@@ -42,6 +42,7 @@ class _Run:
     """A discharge in progress.
 
     Attributes:
+        latest, clearest: Of its sightings.
         onsets: Of each kind of alert that is open.
         seen: When it last showed.
         reviewed, plain_s: When it was last found to be no change of state, and how long it has
@@ -51,6 +52,7 @@ class _Run:
     """
 
     latest: Rhythm
+    clearest: Rhythm
     seen: float
     reviewed: float
     end: float
@@ -98,7 +100,8 @@ class SeizureAlerts:
         if rhythm is not None and rhythm.evidence_s >= least:
             return self._advance(run, t, rhythm)
         if t - run.seen == HOP_S:
-            _, run.end = self._tracker.edges(run.latest.derivation, run.seen - WINDOW_S, run.seen)
+            _, end = self._tracker.edges(run.clearest.derivation, run.seen - 2 * WINDOW_S, run.seen)
+            run.end = max(end, run.onsets["discharge"] + _SHORTEST_RUN_S)
         if any(visible[channel] for channel in run.latest.channels):
             run.quiet_s += HOP_S
         else:
@@ -136,18 +139,18 @@ class SeizureAlerts:
         clear = rhythm.plain or rhythm.excess_db >= _CLEAR_DB
         if rhythm.evidence_s < (_CLEAR_EVIDENCE_S if clear else _FAINT_EVIDENCE_S):
             return []
-        onset, _ = self._tracker.edges(rhythm.derivation, rhythm.since, rhythm.since + WINDOW_S)
-        _, end = self._tracker.edges(rhythm.derivation, t - WINDOW_S, t)
+        onset, end = self._tracker.edges(rhythm.derivation, rhythm.since, t)
         onset = max(onset, self._last_end)
         if end - onset < _SHORTEST_RUN_S:
             return []
-        self._run = run = _Run(rhythm, seen=t, reviewed=t, end=t)
+        self._run = run = _Run(rhythm, rhythm, seen=t, reviewed=t, end=t)
         return self._advance(run, t, rhythm, onset)
 
     def _advance(
         self, run: _Run, t: float, rhythm: Rhythm, onset: float | None = None
     ) -> list[Alert]:
         run.latest, run.seen, run.end = rhythm, t, t
+        run.clearest = max(run.clearest, rhythm, key=lambda each: each.excess_db)
         run.quiet_s = run.blind_s = 0.0
         run.channels.update(rhythm.channels)
         run.frequencies_hz += rhythm.frequency_hz

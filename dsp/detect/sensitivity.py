@@ -22,6 +22,6 @@ class Thresholds:
 
 THRESHOLDS = {
     "low": Thresholds(ease_db=-2.0, evidence_s=6.0, lasting_s=10.0, wcc_z=5.0),
-    "normal": Thresholds(ease_db=0.0, evidence_s=3.25, lasting_s=6.0, wcc_z=4.0),
-    "high": Thresholds(ease_db=2.0, evidence_s=2.75, lasting_s=5.0, wcc_z=3.0),
+    "normal": Thresholds(ease_db=0.0, evidence_s=3.0, lasting_s=6.0, wcc_z=4.0),
+    "high": Thresholds(ease_db=2.0, evidence_s=2.5, lasting_s=5.0, wcc_z=3.0),
 }

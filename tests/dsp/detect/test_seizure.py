@@ -1,0 +1,178 @@
+"""The life of the seizure alerts, on made-up signals. These show behaviour, not accuracy."""
+
+import json
+import pickle
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from trieeg.dsp.detect import seizure
+from trieeg.dsp.engine import Engine
+from trieeg.dsp.results import Features
+from trieeg.stream import Chunk, StreamInfo
+
+
+@pytest.mark.parametrize(("length", "run"), [(2.1, "short"), (2.6, "short"), (3.4, "long")])
+def test_a_brief_run_is_a_discharge_classed_by_its_length(bench, length, run):
+    result = bench.run(bench.add_rhythm(bench.rest(40), 30.2, 30.2 + length))
+    (end,) = result.ends("discharge")
+    assert not result.starts("seizure")
+    assert end.priority == "medium"
+    assert end.details == {
+        "onset": pytest.approx(30.2, abs=0.25),
+        "duration": pytest.approx(length, abs=0.3),
+        "frequency_hz": pytest.approx(3, abs=0.3),
+        "channels": ["P3", "P4", "Oz"],
+        "ended_by": "signal",
+        "run": run,
+    }
+    json.dumps(end.details)
+
+
+def test_a_run_under_two_seconds_is_nothing(bench):
+    assert not bench.run(bench.add_rhythm(bench.rest(40), 30, 31.3)).starts("discharge")
+
+
+@pytest.mark.parametrize("channels", [1, 2, 3])
+@pytest.mark.parametrize("hz", [2.5, 4.2, 6.8])
+def test_a_sustained_rhythm_is_a_seizure(bench, channels, hz):
+    result = bench.run(bench.add_rhythm(bench.rest(50)[:channels], 15, 35, hz, uv=50))
+    (start,), (end,) = result.starts("seizure"), result.ends("seizure")
+    assert 21 <= start.t <= 23
+    assert start.priority == "high"
+    assert end.details["ended_by"] == "signal"
+    assert end.details["duration"] == pytest.approx(20, abs=1.5)
+
+
+def test_a_focal_seizure_names_its_channel(bench):
+    result = bench.run(bench.add_rhythm(bench.rest(45), 30, 45, 5, uv=40, gains=(0, 1, 0)))
+    assert result.starts("seizure")[0].details["channels"] == ["P4"]
+
+
+def test_the_baseline_is_usable_within_15_seconds(bench):
+    assert 0 < bench.run(bench.rest(6)).status.learnt < 1
+    status = bench.run(bench.rest(15)).status
+    assert (status.learnt, status.watched) == (1, ("P3", "P4", "Oz"))
+    assert 0.5 < status.wcc_threshold < 1
+    assert 1 < bench.run(bench.rest(32)).status.gamma_baseline < 2.2
+
+
+def test_a_plain_seizure_needs_no_baseline_and_does_not_become_one(bench):
+    result = bench.run(bench.add_rhythm(bench.rest(40), 0, 40))
+    assert result.times("seizure")[0] <= 8
+    assert result.ends("seizure")[0].details["ended_by"] == "end"
+    assert result.status.learnt < 1
+
+
+@pytest.mark.parametrize("fault", ["flat", "missing", "noise"])
+def test_one_bad_channel_leaves_the_others_watching(bench, fault):
+    signal = bench.add_rhythm(bench.rest(60), 30, 42, uv=60)
+    noise = 2000 * np.random.default_rng(0).standard_normal(signal.shape[1])
+    signal[1] = {"flat": 0, "missing": np.nan, "noise": noise}[fault]
+    result = bench.run(signal)
+    assert 36 <= result.times("seizure")[0] <= 38
+    assert result.status.watched == ("P3", "Oz")
+    assert result.status.wcc_threshold is not None
+
+
+def test_nothing_is_watched_without_signal(bench):
+    signal = bench.rest(30)
+    bench.cut(signal, 25)[:] = 0
+    assert bench.run(signal).status.watched == ()
+
+
+@pytest.mark.parametrize(("lost", "ended_by"), [(np.nan, "gap"), (0.0, "bad_signal")])
+def test_losing_the_signal_is_not_the_end_of_the_seizure(bench, lost, ended_by):
+    signal = bench.add_rhythm(bench.rest(60), 15, 30)
+    bench.cut(signal, 30, 50)[:] = lost
+    (end,) = bench.run(signal).ends("seizure")
+    assert end.details["ended_by"] == ended_by
+    assert "may be going on" in end.message
+
+
+def test_a_link_that_drops_every_few_seconds_still_raises_one_alarm(bench):
+    signal = bench.add_rhythm(bench.rest(70), 30, 70)
+    for t in range(3, 70, 4):
+        bench.cut(signal, t, t + 0.2)[:] = np.nan
+    (alarm,) = bench.run(signal).times("seizure")
+    assert alarm <= 42
+
+
+def test_dropouts_and_lulls_do_not_reset_the_five_minutes(bench):
+    signal = bench.rest(330)
+    for start, stop in ((20, 100), (106, 180), (200, 330)):
+        bench.add_rhythm(signal, start, stop, uv=60)
+    bench.cut(signal, 60, 63)[:] = bench.cut(signal, 230, 270)[:] = np.nan
+    result = bench.run(signal)
+    assert [end.details["ended_by"] for end in result.ends("seizure")] == ["signal", "gap", "end"]
+    (prolonged,) = result.starts("prolonged_seizure")
+    assert prolonged.t == pytest.approx(320, abs=1)
+    assert prolonged.details["onset"] == pytest.approx(20, abs=0.5)
+
+
+def test_separate_seizures_do_not_add_up(bench, monkeypatch):
+    monkeypatch.setattr(seizure, "PROLONGED_S", 60)
+    signal = bench.add_rhythm(bench.add_rhythm(bench.rest(110), 15, 45), 85, 110)
+    result = bench.run(signal)
+    assert len(result.starts("seizure")) == 2
+    assert not result.starts("prolonged_seizure")
+
+
+@pytest.mark.parametrize(("uv", "ended_by"), [(25, "baseline"), (150, "end")])
+def test_an_endless_rhythm_becomes_usual_unless_it_is_plain(bench, monkeypatch, uv, ended_by):
+    monkeypatch.setattr(seizure, "PROLONGED_S", 20)
+    monkeypatch.setattr(seizure, "_NEW_STATE_S", 40)
+    result = bench.run(bench.add_rhythm(bench.rest(130), 30, 130, hz=6, uv=uv))
+    assert [end.details["ended_by"] for end in result.ends("seizure")] == [ended_by]
+    assert result.status.learnt == 1
+
+
+@pytest.mark.parametrize("gain", [0.2, 4])
+def test_a_reseated_electrode_neither_alarms_nor_blinds(bench, gain):
+    signal = bench.rest(150)
+    bench.cut(signal, 45)[0] *= gain
+    bench.add_rhythm(signal, 135, 150, hz=6, uv=25 * gain, gains=(1, 0, 0))
+    (alarm,) = bench.run(signal).times("seizure")
+    assert 135 < alarm <= 145
+
+
+def test_higher_sensitivity_alarms_sooner_and_on_less(bench):
+    strong = bench.add_rhythm(bench.rest(45), 30, 45)
+    times = [
+        bench.run(strong, sensitivity=s).times("seizure")[0] for s in ("high", "normal", "low")
+    ]
+    assert times[0] < times[1] < times[2]
+    faint = bench.add_rhythm(bench.rest(60), 40, 60, hz=5, uv=11)
+    assert bench.run(faint, sensitivity="high").starts("seizure")
+    assert not bench.run(faint, sensitivity="low").starts("seizure")
+
+
+_SPANS = st.tuples(st.floats(0, 50), st.floats(0.02, 15))
+
+
+@settings(max_examples=8)
+@given(st.lists(_SPANS, max_size=3), st.lists(_SPANS, max_size=3), st.integers(37, 3000))
+def test_alerts_depend_on_neither_chunks_nor_the_future(bench, rhythms, gaps, step):
+    signal = bench.add_rhythm(bench.rest(60), 20, 32)
+    for start, length in rhythms:
+        bench.add_rhythm(signal, start, start + length, hz=4.5)
+    for start, length in gaps:
+        bench.cut(signal, start, start + length)[:] = np.nan
+    whole = bench.run(signal).alerts
+    assert bench.run(signal, step=step).alerts == whole
+    past = bench.run(bench.cut(signal, 0, 35))
+    seen = max((each.t for each in past.results if isinstance(each, Features)), default=0) - 0.5
+    early = [alert for alert in past.alerts if alert.t < seen]
+    assert early == [alert for alert in whole if alert.t < seen]
+
+
+def test_the_detectors_state_does_not_grow(bench):
+    engine = Engine(StreamInfo(name="test", rate=200, labels=("P3", "P4", "Oz")))
+    minute = bench.add_rhythm(bench.rest(60), 20, 30)
+    sizes = []
+    for lap in range(5):
+        engine.push(Chunk(lap * minute.shape[1], minute))
+        sizes.append(len(pickle.dumps(engine.watch)))
+    assert max(sizes[1:]) - min(sizes[1:]) < 100
