@@ -168,7 +168,7 @@ class Tracker:
         k = FIRST_BIN + n
         around = self._power[:, k - 1 : k + 2]
         ridge = around.sum(axis=1)
-        scores, plain, excess = self._weights[:, :, n]
+        scores, plain, excess = (self._weights[part, :, n] for part in (EVIDENCE, PLAIN, EXCESS_DB))
         usable = alive[self._ends].all(axis=1)
         sizes, limit = excess, _INVOLVED_DB
         if np.isinf(excess[usable]).any():
