@@ -24,6 +24,7 @@ class Review:
         engine: As it stood at the end.
         alerts: Physiological ones as recomputed and technical ones as logged, in order of time.
         events: Seizures, discharges and WCC warnings, each happening once.
+        wcc_rises: Every WCC warning, also those that `events` counts with something graver.
         faults: The technical alarms of the live run.
         comparison: None without a log.
     """
@@ -34,6 +35,7 @@ class Review:
     trends: Trends
     alerts: list[Alert]
     events: list[Episode]
+    wcc_rises: list[Episode]
     faults: list[Episode]
     gaps: list[Gap]
     markers: list[Marker]
@@ -110,6 +112,7 @@ def analyse(
             f"{path} has no half second of unbroken signal on {', '.join(engine.channels)}, so "
             "there is nothing to review. Check --channels and --rate, or record for longer."
         )
+    episodes = paired(recomputed, engine.t)
     log = read_log(path)
     technical = logged_alerts(log, "technical")
     return Review(
@@ -118,7 +121,8 @@ def analyse(
         overview=overview,
         trends=overview.trends(engine.t),
         alerts=sorted(recomputed + technical, key=lambda alert: alert.t),
-        events=merged(paired(recomputed, engine.t)),
+        events=merged(episodes),
+        wcc_rises=[episode for episode in episodes if episode.kind == "wcc_rise"],
         faults=paired(technical, engine.t),
         gaps=gaps,
         markers=sorted(markers),

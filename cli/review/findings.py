@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from trieeg.cli.live.wording import title
 from trieeg.cli.review.analysis import Review
-from trieeg.cli.review.words import counted, length, moment, share
+from trieeg.cli.review.words import counted, length, moment, share, time_of_day
 from trieeg.dsp import Alert
 from trieeg.dsp.screening.reasons import Reason
 
@@ -50,14 +50,12 @@ def _seizures(review: Review) -> Iterator[Finding]:
         return
     first, longest = seizures[0], max(seizures, key=lambda seizure: seizure.duration)
     lasted = f"{'' if longest.ended_by == 'signal' else 'at least '}{length(longest.duration)}"
+    began = f"began {length(int(first.onset))} into the recording{time_of_day(review, first.onset)}"
     if len(seizures) == 1:
-        detail = f"It began at {moment(review, first.onset)} and lasted {lasted}."
+        detail = f"It {began} and lasted {lasted}."
     else:
-        detail = (
-            f"The first began at {moment(review, first.onset)}. The longest began at "
-            f"{moment(review, longest.onset)} and lasted {lasted}. Together they fill "
-            f"{length(sum(seizure.duration for seizure in seizures))}."
-        )
+        together = length(sum(seizure.duration for seizure in seizures))
+        detail = f"The first {began}. The longest lasted {lasted}, and all together {together}."
     if prolonged := sum(seizure.prolonged for seizure in seizures):
         detail += f" The 5-minute alarm was raised during {counted(prolonged, 'seizure')}."
     yield Finding(
@@ -103,8 +101,8 @@ def _agreement(review: Review) -> Iterator[Finding]:
         detail.append(f"The live run had other settings for {' and '.join(changed)}.")
     else:
         detail.append(
-            "Samples may have been lost from the file or from the live analysis, or another "
-            "version of trieeg made the recording."
+            "Samples may have been lost from the file or from the live analysis, the file's "
+            "rounding may have tipped a close call, or another version of trieeg recorded it."
         )
     yield Finding("The alerts found now differ from the live monitor's.", " ".join(detail), True)
 
@@ -126,12 +124,11 @@ def _lesser_events(review: Review) -> Iterator[Finding]:
             "These are runs of rhythmic waves that did not reach the seizure alarm. Normal "
             "rhythms and artefacts can cause them too.",
         )
-    raised = sum(a.kind == "wcc_rise" and a.state == "start" for a in review.alerts)
-    if raised:
+    if raised := len(review.wcc_rises):
         near = raised - len(review.of_kind("wcc_rise"))
         yield Finding(
-            f"{counted(raised, 'WCC warning')}, {near or 'none'} of them just before or during a "
-            "seizure or discharge.",
+            f"{counted(raised, 'WCC warning')}, {near or 'none'} just before or during a seizure "
+            "or discharge.",
             "The channels moved together more than usual at 4 to 8 Hz. This also happens in "
             "healthy people at rest, and it is not known to predict seizures.",
         )

@@ -114,7 +114,7 @@ def show(review: Review, console: Console) -> None:
         (moment(review, event.onset), event_name(event), length(event.duration), event_notes(event))
         for event in events
     ]
-    _section(console, "Events", rows, len(review.events), "most serious")
+    _section(console, "Events, by time since the start", rows, len(review.events), "most serious")
     notes = [(moment(review, marker.t), marker.text) for marker in review.markers[:_MOST_MARKERS]]
     _section(console, "Markers", notes, len(review.markers), "first")
     quality = list(quality_lines(review).items())

@@ -38,9 +38,13 @@ def counted(count: int, noun: str) -> str:
 
 def moment(review: Review, t: float) -> str:
     """Time since the start, and the time of day where it is known."""
-    wall = review.wall_time(t)
     since = f"-{clock(-t)}" if t <= -1 else clock(max(t, 0))
-    return since + (f" (clock {wall:%H:%M:%S})" if wall else "")
+    return since + time_of_day(review, t)
+
+
+def time_of_day(review: Review, t: float) -> str:
+    wall = review.wall_time(t)
+    return f" (clock {wall:%H:%M:%S})" if wall else ""
 
 
 def event_name(event: Episode) -> str:

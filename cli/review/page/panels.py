@@ -12,6 +12,11 @@ from trieeg.cli.text import printable
 WIDTH_IN = 9.0
 CHANNEL_COLOURS = (BLUE, ORANGE, GREEN)
 EVENT_COLOURS = {"seizure": RED, "discharge": PURPLE, "wcc_rise": BLUE}
+EVENT_GROUPS = {
+    "seizure": "Possible seizures",
+    "discharge": "Discharges",
+    "wcc_rise": "WCC warnings",
+}
 INK = "#1f2933"
 
 _LEFT_IN, _RIGHT_IN, _TOP_IN, _BOTTOM_IN = 1.25, 0.8, 0.25, 0.55

@@ -12,6 +12,7 @@ from trieeg.cli.review.analysis import Review
 from trieeg.cli.review.page.panels import (
     CHANNEL_COLOURS,
     EVENT_COLOURS,
+    EVENT_GROUPS,
     INK,
     colour_key,
     explain_empty,
@@ -27,15 +28,15 @@ _TICK_STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 
 _MOST_TICKS = 9
 _SLOTS = 900  # about the timeline's width in pixels
 _SPECTROGRAM_DB = (-10, 30)  # of 1 µV²/Hz; the same on every page, so that pages compare
-_EVENT_ROWS = {"seizure": "Seizures", "discharge": "Discharges", "wcc_rise": "WCC warnings"}
 _EMPTY = "#eef0f3"
 _BAR = 0.7
 
 
 def timeline(review: Review) -> Figure:
+    shown = [event for event in review.events if event.kind != "wcc_rise"] + review.wcc_rises
     marks = [
-        (name, EVENT_COLOURS[kind], [(event.onset, event.end) for event in review.of_kind(kind)])
-        for kind, name in _EVENT_ROWS.items()
+        (name, EVENT_COLOURS[kind], [(each.onset, each.end) for each in shown if each.kind == kind])
+        for kind, name in EVENT_GROUPS.items()
     ]
     marks.append(("Markers", INK, [(m.t, m.t + m.duration) for m in review.markers]))
     marks.append(("Gaps", INK, [(gap.t, gap.t + gap.duration) for gap in review.gaps]))

@@ -15,12 +15,12 @@ from trieeg.cli.review.logged import entries
 from trieeg.cli.review.page import whole
 from trieeg.cli.review.page.closeups import markers_in
 from trieeg.cli.review.page.gallery import Gallery
+from trieeg.cli.review.page.panels import EVENT_GROUPS
 from trieeg.dsp.review.episodes import MARGIN_S
 from trieeg.stream import Chunk
 
 MOST_ROWS = 10_000  # of markers, and of technical notes; a browser slows on longer tables
 _MOST_MARKERS = 6  # spelt out above an event's picture
-_GROUPS = {"seizure": "Possible seizures", "discharge": "Discharges", "wcc_rise": "WCC warnings"}
 
 
 def write_review(path: Path, review: Review, chunks: Iterable[Chunk]) -> None:
@@ -39,7 +39,7 @@ def write_review(path: Path, review: Review, chunks: Iterable[Chunk]) -> None:
             quality=summary.quality_lines(review),
             groups={
                 name: events
-                for kind, name in _GROUPS.items()
+                for kind, name in EVENT_GROUPS.items()
                 if (events := [each for each in numbered if each[1].kind == kind])
             },
             technical=_technical(review),
