@@ -26,7 +26,7 @@ FLAT_UV = 0.5
 BRIDGED_UV = 1.0  # a pair's difference from 2 to 14 Hz, where amplifier noise counts least
 MAX_RMS_UV = 200.0  # twice the largest resting alpha seen
 MAINS_UV, MAINS_RATIO = 25.0, 4.0  # hum left after the notches, and its size beside the EEG
-RAW_MAINS_RATIO = 50.0  # before the notches; a usable Cyton recording reaches 20
+RAW_MAINS_RATIO = 100.0  # before the notches; usable recordings reach 60
 
 # Limits that rise with a person's own median: from a floor in µV, by a factor, up to a cap.
 MOVEMENT = (100.0, 1.6, 150.0)  # of the peak from 2 to 40 Hz, outside alpha

@@ -45,7 +45,7 @@ def _label(group: Group) -> str:
 
 def _scale(outcome: Outcome, fd: float) -> Figure:
     result, groups = outcome.result, outcome.plan.calibration.groups
-    figure = figures.new_figure(9, 1.1 + 0.3 * len(groups))
+    figure = figures.new_figure(9, 1.0 + 0.22 * len(groups))
     axes = figure.subplots()
     low, high = result.cutoff - result.uncertainty, result.cutoff + result.uncertainty
     axes.axvspan(low, high, color="#e4e7eb")
@@ -61,7 +61,7 @@ def _scale(outcome: Outcome, fd: float) -> Figure:
 
 def _maps(outcome: Outcome, fd: float) -> Figure:
     result, groups = outcome.result, outcome.plan.calibration.groups
-    figure = figures.new_figure(9, 3.4)
+    figure = figures.new_figure(9, 2.9)
     plane, *others = figure.subplots(1, 1 + (outcome.mmse is not None), squeeze=False)[0]
     for row, g in enumerate(groups):
         _ellipses(plane, (g.d, g.f_hz), (g.d_sd, g.f_sd), g.correlation, row, _label(g))

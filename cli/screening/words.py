@@ -6,16 +6,17 @@ from trieeg.dsp.screening.reference import PUBLISHED
 SIMULATED = "SIMULATED signal: this is a demonstration, and says nothing about any person."
 
 _WEAK_DB, _SLOW_HZ = 5.0, 8.0
+_FAR = 3.0  # 1 in 100 of a group lies beyond this distance
 _HEADLINES = {
     "positive": "POSITIVE screen: worth showing to a doctor",
-    "negative": "NEGATIVE screen: nothing unusual was found",
+    "negative": "NEGATIVE screen: the score is in the usual range",
     "borderline": "BORDERLINE: too close to the cut-off to say",
 }
 _MEANINGS = {
     "positive": "The resting rhythm is slower or less regular than in most healthy older people. "
-    "That has many causes, and about one healthy older person in four scores low. It is not a "
+    "That has many causes, and one healthy older person in four is below the cut-off. It is not a "
     "diagnosis, and a lower score does not mean a worse illness.",
-    "negative": "The resting rhythm is like that of most healthy older people. That rules nothing "
+    "negative": "The score is like that of most healthy older people. That rules nothing "
     "out: a third or more of the patients tested also scored above the cut-off. It is not a "
     "diagnosis.",
     "borderline": "The score is nearer the cut-off than two minutes of one person usually are to "
@@ -76,7 +77,8 @@ def nearest(outcome: Outcome) -> str:
     if not distances:
         return ""
     listed = "; ".join(f"{name}: {distance:.1f}" for name, distance in distances)
-    return f"Distance from each group (Mahalanobis; under 2 is typical of it). {listed}."
+    far = " It is typical of none." if distances[0][1] > _FAR else ""
+    return f"Distance from each group (Mahalanobis; under 2 is typical of it). {listed}.{far}"
 
 
 def details(outcome: Outcome) -> str:
@@ -97,6 +99,7 @@ def _caveats(outcome: Outcome) -> list[str]:
                 (f"The resting rhythm (alpha) was {found}. " if found else "")
                 + "Open eyes or drowsiness give the same picture, so if either is possible, "
                 "repeat it wide awake with the eyes closed."
+                + (" If it stays so, tell a doctor." if result.verdict == "negative" else "")
             )
     if result.short and result.fd is not None:
         caveats.append(

@@ -17,7 +17,7 @@ LEAST_PEOPLE = 3  # in a group: two must be left when one is out
 HIGHER_IS_POSITIVE = ("d", "sdf")
 
 # Covariance of S, SD and f between a person's consecutive minutes, from benchmarks/screening.py.
-_RETEST = np.array([[0.090, 0.001, -0.003], [0.001, 0.026, -0.009], [-0.003, -0.009, 0.018]])
+_RETEST = np.array([[0.089, 0.001, -0.003], [0.001, 0.027, -0.011], [-0.003, -0.011, 0.021]])
 
 
 @dataclass(frozen=True)

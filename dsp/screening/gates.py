@@ -78,18 +78,14 @@ class Gates:
 
     def rhythm(self, summary: Summary) -> Rhythm:
         """Noise on the ear clip reaches all channels alike, so their differences leave it out."""
-        db = 10 * np.log10(summary.difference.sum(axis=0) + 1e-30)
-        excess = db[_RHYTHM] - self._fit @ db[self._background]
-        smooth = excess[:-2] + excess[1:-1] + excess[2:]
-        peak = int(smooth.argmax())
-        return Rhythm(float(_HZ[_RHYTHM][peak + 1]), float(smooth[peak]) / 3)
+        return self._rhythm(summary.difference.sum(axis=0))
 
     def check(self, seconds: Sequence[Second]) -> Rhythm | Reason:
         """The rhythm if these seconds pass as resting EEG, and otherwise why not."""
         summary = summarise(seconds)
         rhythm, chance = self.rhythm(summary), len(seconds) ** -0.5
         peak = round(rhythm.hz / BIN_HZ)
-        least_db = 0.8 + 9.3 * chance  # 2 dB for a minute
+        least_db = _least_db(chance)
         if _is_tone(summary, peak, rhythm.db - least_db, chance):
             return Reason("tone")
         if median(second.kurtosis for second in seconds) > PULSE_KURTOSIS:
@@ -104,13 +100,28 @@ class Gates:
             return Reason("no_rhythm")
         return Reason("wrong_unit") if rms < MIN_RMS_UV else rhythm
 
+    def _rhythm(self, power: Floats) -> Rhythm:
+        db = 10 * np.log10(power + 1e-30)
+        excess = db[_RHYTHM] - self._fit @ db[self._background]
+        smooth = excess[:-2] + excess[1:-1] + excess[2:]
+        peak = int(smooth.argmax())
+        return Rhythm(float(_HZ[_RHYTHM][peak + 1]), float(smooth[peak]) / 3)
+
     def _strangers(self, summary: Summary, peak: int, chance: float) -> tuple[str, ...]:
-        """Channels that share no more with either other than chance gives, anywhere."""
+        """Channels that share no more with either other than chance gives.
+
+        An average reference can leave one channel so, and then its own rhythm speaks for it.
+        """
         broad = summary.coherence[:, _BROAD].sum(axis=1) / (_BROAD.stop - _BROAD.start)
         narrow = summary.coherence[:, peak - 1 : peak + 2].sum(axis=1) / 3
-        shared = ((broad > 0.03 + 2 * chance**2) | (narrow > 12 * chance**2)).tolist()
+        shared = ((broad > 2.6 * chance**2) | (narrow > 12 * chance**2)).tolist()
         linked = {n for pair, link in zip(_PAIRS, shared, strict=True) if link for n in pair}
-        return tuple(name for n, name in enumerate(self._channels) if n not in linked)
+        return tuple(
+            name
+            for n, name in enumerate(self._channels)
+            if n not in linked
+            and not (linked and self._rhythm(summary.power[n]).db > _least_db(chance) + 1)
+        )
 
     def _bridged(self, summary: Summary, chance: float, *, rhythmic: bool) -> tuple[str, ...]:
         """Pairs whose difference is tiny, or is small and only an amplifier's white noise."""
@@ -124,6 +135,11 @@ class Gates:
             if whole < BRIDGED_UV**2 or (small and _is_level(apart[pair, _LOW], chance)):
                 bridged |= {a, b}
         return tuple(self._channels[n] for n in sorted(bridged))
+
+
+def _least_db(chance: float) -> float:
+    """The height that makes a rhythm: 2 dB for a minute. `chance` is 1 / sqrt(seconds)."""
+    return 0.8 + 9.3 * chance
 
 
 def _is_level(power: Floats, chance: float) -> bool:

@@ -60,7 +60,8 @@ _REASONS = {
     "pulses": (
         "pulses, not EEG",
         "The signal is a train of sharp pulses, such as a heartbeat, and not resting EEG.",
-        "Check that each electrode is on the scalp and the clip on the earlobe.",
+        "Check that each electrode is on the scalp and the clip on the earlobe. If it happens "
+        "again, see a doctor.",
     ),
     "noise": (
         "noise, not EEG",

@@ -126,8 +126,8 @@ class Screener:
             if checked.fd is None:
                 self._segments.surges.forget()
         elif self._fd is not None:
-            indices = indices_of(self._seconds)
-            self._fd = indices and self.plan.calibration.weights.fd_of(indices, self.plan.age)
+            indices, weights = indices_of(self._seconds), self.plan.calibration.weights
+            self._fd = weights.fd_of(indices, self.plan.age) if indices else None
 
     def _show(self, fd: float | None, reason: Reason | None) -> None:
         self.status = FdStatus(

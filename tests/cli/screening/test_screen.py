@@ -121,3 +121,12 @@ def test_a_headset_is_recorded_kept_and_scored_as_its_recording_is(trieeg, tmp_p
     assert strict_json(again)["fd"] == pytest.approx(live["fd"], abs=0.01)
     [kept] = strict_json(trieeg("history", "--json"))["screenings"]
     assert (kept["name"], kept["fd"], kept["verdict"]) == ("Ann", live["fd"], "negative")
+
+
+def test_a_headset_that_sends_nothing_is_given_up_on(trieeg, tmp_path, monkeypatch):
+    monkeypatch.setattr("trieeg.cli.screening.guided._LONGEST_SILENCE_S", 2)
+    with (
+        Sender(tmp_path / "sender", np.full((3, 250), np.nan), labels=SITES),
+        pytest.raises(NoResultError, match="sent nothing"),
+    ):
+        trieeg("screen", "lsl", "--no-record")
