@@ -1,5 +1,7 @@
 """The command from end to end."""
 
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from trieeg.cli.compiling import announce_compiling
@@ -23,10 +25,13 @@ def run_evaluation(
     with progress("Evaluating", len(candidates)) as advance:
         for done, candidate in enumerate(candidates):
             path = candidate.path
+            if not candidate.certain and (reason := _why_no_recording(path, flags)):
+                skipped[path] = reason
+                continue
             try:
-                each = score_file(path, flags, sensitivity, lambda part, n=done: advance(n + part))  # type: ignore[misc]
+                each = score_file(path, flags, sensitivity, partial(_moved, advance, done))
             except (TrieegError, OSError) as error:
-                (failed if candidate.certain else skipped)[path] = str(error)
+                failed[path] = str(error)
                 continue
             scored.append(each)
             for warning in each.warnings:
@@ -49,3 +54,15 @@ def run_evaluation(
             f"{len(failed)} of {len(failed) + len(scored)} recordings could not be scored, for the "
             "reasons above. Mend them or leave them out."
         )
+
+
+def _moved(advance: Callable[[float], None], files: int, share: float) -> None:
+    advance(files + share)
+
+
+def _why_no_recording(path: Path, flags: FileFlags) -> str | None:
+    try:
+        flags.open(str(path.absolute())).close()
+    except TrieegError as error:
+        return str(error)
+    return None
