@@ -44,6 +44,12 @@ _SWAMPED_UV = 100.0  # from 2.5 to 8 Hz: more noise than this would hide most se
 _DRIFT_COST_S = 0.05  # of moving on to the next frequency
 _INVOLVED_DB = 6.0  # a channel takes part if it has risen this much, or nearly as much as any
 
+# Products with a row of power: its total in the band, and each bin's mean with its neighbours.
+_BINS = np.arange(COLUMNS)
+_IN_BAND = 1.0 * np.isin(_BINS * BIN_HZ, RHYTHMS_HZ)
+_SMOOTHING = np.eye(COLUMNS)
+_SMOOTHING[:, 1 : MUSCLE - 1] = (abs(_BINS[:, np.newaxis] - _BINS[1 : MUSCLE - 1]) <= 1) / 3
+
 
 @dataclass(frozen=True, slots=True)
 class Rhythm:
@@ -110,8 +116,7 @@ class Tracker:
 
     def sound(self, live: tuple[bool, ...]) -> list[bool]:
         """The live channels that are not so large that noise of their size would hide a seizure."""
-        band = self._power[: self._channels, FIRST_BIN : FIRST_BIN + len(RHYTHMS_HZ)]
-        totals = band.sum(axis=1).tolist()
+        totals = self._power.dot(_IN_BAND).tolist()[: self._channels]
         return [on and total <= _SWAMPED_UV**2 for on, total in zip(live, totals, strict=True)]
 
     def follow(self, live: tuple[bool, ...], ease_db: float, most_s: float) -> Rhythm | None:
@@ -127,18 +132,18 @@ class Tracker:
 
     def learn(self, sound: list[bool]) -> None:
         """Take the window as usual, on the derivations whose channels are `sound`."""
-        smooth = self._power.copy()
-        smooth[:, 1 : MUSCLE - 1] += self._power[:, : MUSCLE - 2] + self._power[:, 2:MUSCLE]
-        smooth[:, 1 : MUSCLE - 1] /= 3
+        smooth = self._power.dot(_SMOOTHING)
         for row, (a, b) in enumerate(self._pairs):
             if sound[a] and sound[b] and self._histories[row].add(smooth[row]):
                 median, upper = self._histories[row].quantiles(0.5, _UPPER_SHARE)
-                usual = np.array((median, np.clip(upper, *np.outer(_SPREADS, median))))
-                self.mature |= len(self._histories[row]) >= _MATURE_S
+                usual = self._usual[:, row]
+                usual[0] = median
+                usual[1] = np.minimum(np.maximum(upper, _SPREADS[0] * median), _SPREADS[1] * median)
                 if a != b:
-                    channels = (self._usual[:, a] + self._usual[:, b]) / 2
-                    usual = np.maximum(usual, _LEAST_DIFFERENCE * channels)
-                self._usual[:, row] = usual[0], np.maximum(usual[1], _LEAST_UV2)
+                    channels = self._usual[:, a] + self._usual[:, b]
+                    np.maximum(usual, _LEAST_DIFFERENCE / 2 * channels, out=usual)
+                np.maximum(usual[1], _LEAST_UV2, out=usual[1])
+                self.mature |= len(self._histories[row]) >= _MATURE_S
 
     def edges(self, derivation: int, start: float, stop: float) -> tuple[float, float]:
         """When a discharge that was seen between two times began and ended, from its size."""

@@ -11,6 +11,7 @@ from trieeg.dsp.detect.history import LEAST_ROWS, History
 from trieeg.dsp.detect.rhythm import WINDOW_S
 from trieeg.dsp.features import pair_name
 from trieeg.dsp.results import Alert, Features
+from trieeg.stream.types import Floats
 
 _BANDS = ("theta1", "theta2")
 _MEMORY_S = 300
@@ -168,7 +169,13 @@ class WccRise:
                 )
                 values = np.arctanh(np.minimum(means[np.isfinite(means)], _HIGHEST_WCC))
                 if len(values) >= LEAST_ROWS:
-                    centre = float(np.median(values))
-                    spread = max(_SD_PER_MAD * float(np.median(abs(values - centre))), _LEAST_SD)
+                    centre = _median(values)
+                    spread = max(_SD_PER_MAD * _median(abs(values - centre)), _LEAST_SD)
                     self._norms[pairs] = centre, spread * (1 + _DOUBT_ROWS / len(values))
         return self._norms[pairs]
+
+
+def _median(values: Floats) -> float:
+    """`np.median`, without its cost for each call."""
+    ordered = np.sort(values)
+    return float(ordered[len(values) // 2] + ordered[(len(values) - 1) // 2]) / 2

@@ -60,6 +60,10 @@ class Watch:
         self._gamma_baseline: float | None = None
         self.status = WatchStatus()
 
+    @property
+    def seizing(self) -> bool:
+        return self._seizures.seizing
+
     def step(self, measures: Measures, features: Features) -> list[Alert]:
         t, contact = features.t, measures.contact
         tracker, seizures = self._tracker, self._seizures
