@@ -61,8 +61,6 @@ def build_app() -> typer.Typer:
         pretty_exceptions_enable=False,
     )
     for name in _COMMANDS:
-        if not os.path.exists(f"{os.path.dirname(__file__)}/commands/{name}.py"):  # SCAFFOLD
-            continue
         command = getattr(import_module(f"trieeg.cli.commands.{name}"), name)
         app.command(name)(command if name in _WITHOUT_KERNELS else _announcing(command))
     return app

@@ -52,17 +52,18 @@ class Engine:
 
     def push(self, chunk: Chunk) -> list[Result]:
         """Every result that these samples complete."""
-        return self._analyse(self.hopper.push(chunk))
+        return list(self._analyse(self.hopper.push(chunk)))
 
     def finish(self) -> list[Result]:
         """The results that only the end of the stream settles, such as the end of open alerts."""
-        return [*self._analyse(self.hopper.finish()), *self.watch.finish(self.t)]
+        return list(self.run(()))
 
     def run(self, chunks: Iterable[Chunk]) -> Iterator[Result]:
-        """Push every chunk, then finish."""
+        """Push every chunk, then finish. At each `Features`, the engine's state is that hop's."""
         for chunk in chunks:
-            yield from self.push(chunk)
-        yield from self.finish()
+            yield from self._analyse(self.hopper.push(chunk))
+        yield from self._analyse(self.hopper.finish())
+        yield from self.watch.finish(self.t)
 
     @property
     def t(self) -> float:
@@ -79,16 +80,16 @@ class Engine:
         """Samples that never came or held no value, whether they were bridged or not."""
         return self.hopper.bridge.horizon - self.samples
 
-    def _analyse(self, steps: Iterable[Hop | Gap]) -> list[Result]:
-        results: list[Result] = []
+    def _analyse(self, steps: Iterable[Hop | Gap]) -> Iterator[Result]:
         for step in steps:
             if isinstance(step, Gap):
                 self.screener.gap(step)
-                results += [step, *self.watch.gap(step)]
+                yield step
+                yield from self.watch.gap(step)
                 continue
             self.latest = measures = self.measurer.step(step)
-            self.screener.step(measures)
+            self.screener.step(measures, seizing=self.watch.seizing)
             features = describe(measures, self.channels, self._pairs, self.screener.status.fd)
             alerts = self.watch.step(measures, features)
-            results += [replace(features, watched=self.watch.status.watched), *alerts]
-        return results
+            yield replace(features, watched=self.watch.status.watched)
+            yield from alerts

@@ -7,7 +7,7 @@ from trieeg.dsp.screening import ScreeningPlan
 from trieeg.stream.types import Chunk, StreamInfo
 
 _RATE_HZ = 250
-_SECONDS = 36  # fills the longest window, and the shortest screening
+_SECONDS = 40  # fills the longest window, and the shortest screening
 
 
 def warm_up() -> None:

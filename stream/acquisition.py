@@ -20,7 +20,7 @@ _CLOSE_S = 5.0
 
 
 class Acquisition:
-    """Moves chunks from a source to `sink` and to a ring buffer, and closes the source at the end.
+    """Moves chunks from a source through `sink` to a ring buffer, then closes the source.
 
     A device is never kept waiting: if the reader falls too far behind, the oldest samples are
     dropped and counted, after `sink` has had them. A file or the simulator waits for room.
@@ -33,7 +33,7 @@ class Acquisition:
         self,
         source: Source,
         *,
-        sink: Callable[[Chunk], None] | None = None,
+        sink: Callable[[Chunk], Chunk] | None = None,
         duration: float | None = None,
     ) -> None:
         self.error: Exception | None = None
@@ -143,7 +143,7 @@ class Acquisition:
         if not (chunk.samples or chunk.markers or chunk.start > self._horizon):
             return
         if self._sink:
-            self._sink(chunk)
+            chunk = self._sink(chunk)
         with self._changed:
             self._markers += chunk.markers
             piece = self._ring.capacity // 2

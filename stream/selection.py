@@ -31,12 +31,6 @@ class Selection:
             for name, group in zip(self.names, self.inputs, strict=True)
         )
 
-    @property
-    def on_method_sites(self) -> bool:
-        """Whether these are P3, P4 and Oz (or O1+O2), in the screening method's order."""
-        keys = [{canonical(part) for part in name.split("+")} for name in self.names]
-        return keys in ([{"p3"}, {"p4"}, {"oz"}], [{"p3"}, {"p4"}, {"o1", "o2"}])
-
 
 def eeg_inputs(info: StreamInfo) -> list[int]:
     """Indices of the inputs that may be EEG."""

@@ -17,12 +17,14 @@ class LinkStatus:
         warnings: Doubts that arose while reading, such as a rate unlike the declared one.
         reconnections: How often the link has come back.
         lag_s: How old the newest sample was on arrival, where the source can tell.
+        wrong_rate: Whether samples are coming at another rate than the declared one.
     """
 
     problem: str | None = None
     warnings: tuple[str, ...] = ()
     reconnections: int = 0
     lag_s: float = 0.0
+    wrong_rate: bool = False
 
 
 class Source(Protocol):

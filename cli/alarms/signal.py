@@ -5,11 +5,13 @@ from statistics import median
 
 from trieeg.cli.alarms.technical import BLIND, POOR_SIGNAL, Fault
 from trieeg.dsp.results import Features
+from trieeg.dsp.screening import FdStatus
 
 _HOPS = 20  # 10 s: a blink or a turn in bed is over sooner
 _RAISE, _CLEAR = 14, 6  # bad hops among them
 LOOKS_OF_A_SEIZURE = ("movement", "muscle", "railed")
 SEIZING_KINDS = ("discharge", "seizure")
+_NOT_EEG = ("noise", "tone")
 _TOO_SMALL_UV = (1e-7, 0.3)  # below this range a channel is simply flat
 _TOO_LARGE_UV = 1000.0
 
@@ -44,11 +46,11 @@ class SignalWatch:
         self._causes: dict[str, str] = {}
         self._sizes: deque[float] = deque(maxlen=_HOPS)
 
-    def step(self, features: Features, *, blind: bool, seizing: bool) -> tuple[Fault, str | None]:
+    def step(self, features: Features, fd: FdStatus, *, seizing: bool) -> tuple[Fault, str | None]:
         """The `bad_signal` fault and its message, which is None while the signal will do.
 
         Args:
-            blind: The detector can watch no channel.
+            fd: The screening's gates can tell a headset on a desk, whose quality may read good.
             seizing: A discharge is under way, and explains a large signal.
         """
         self._sizes.append(median(features.rms_uv.values()))
@@ -60,8 +62,10 @@ class SignalWatch:
             if self._bad[name].step(faulty):
                 bad.append(name)
         causes = "; ".join(f"{name} {self._causes[name]}" for name in bad)
-        if self._blind.step(blind and not seizing):
+        if self._blind.step(not (features.watched or seizing)):
             return BLIND, f"Cannot watch for seizures: {causes or 'no usable signal'}"
+        if not causes and fd.reason_code in _NOT_EEG:
+            causes = f"Is the headset on? The signal is {fd.note}"
         return POOR_SIGNAL, causes or None
 
     def unit_warning(self) -> str | None:

@@ -1,6 +1,7 @@
 """Panels of numbers: FD, trends and the newest events."""
 
 import textwrap
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from trieeg.cli.live.wording import headline
 from trieeg.cli.text import clock, number, printable
 from trieeg.dsp.scope import Picture
 from trieeg.dsp.screening import FdStatus
+from trieeg.dsp.screening.reasons import Reason
 
 _FD_RANGE = (0.5, 5.0)
 _VERDICTS = {
@@ -36,6 +38,8 @@ def fd(view: View, width: int, height: int) -> list[Line]:
     if view.picture is None:
         return centred([("–", FAINT)], width, height)
     status = view.picture.fd
+    if view.wrong_rate:
+        status = replace(status, verdict=None, note=Reason("wrong_rate").note)
     note = textwrap.wrap(status.note, max(1, width))
     if status.fd is None:
         lines: list[Line] = [

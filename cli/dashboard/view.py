@@ -33,6 +33,7 @@ class View:
     speed: float | None
     silence_s: float
     lag_s: float
+    wrong_rate: bool
     lost_share: float
     picture: Picture | None
     last_fd: float | None
@@ -62,6 +63,7 @@ def look(session: Session, full_scale_uv: float | None) -> View:
         speed=feed.speed,
         silence_s=feed.silence_s,
         lag_s=feed.backlog_s + feed.source.status.lag_s if device else 0.0,
+        wrong_rate=feed.source.status.wrong_rate,
         lost_share=min(1.0, session.lost_samples / max(1.0, t * session.info.rate)),
         picture=picture if current else None,
         last_fd=analysis.fd if analysis else None,

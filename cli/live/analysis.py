@@ -80,7 +80,7 @@ class Analysis:
         self._desk.publish(as_event(features))
         fault, message = self._signal.step(
             features,
-            blind=not features.watched,
+            self.engine.screener.status,
             seizing=not self._under_way.isdisjoint(SEIZING_KINDS),
         )
         self._desk.fault(fault, features.t, message)

@@ -40,7 +40,7 @@ class Feed(Acquisition):
             raise
         super().__init__(
             source if device or self.speed is None else Paced(source, self.speed),
-            sink=self.recorder.write if self.recorder else None,
+            sink=self.recorder.write_through if self.recorder else None,
             duration=flags.duration,
         )
 

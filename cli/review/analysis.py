@@ -9,8 +9,8 @@ from pathlib import Path
 from trieeg.cli.review.features_csv import FeatureTable
 from trieeg.cli.review.logged import Comparison, compare, logged_alerts
 from trieeg.dsp import Alert, Features, Gap
+from trieeg.dsp.engine import Engine
 from trieeg.dsp.review.episodes import Episode, merged, paired
-from trieeg.dsp.review.lockstep import LockstepEngine
 from trieeg.dsp.review.overview import Overview, Spread, Trends
 from trieeg.stream import Chunk, Marker, NoResultError, Source
 from trieeg.stream.recording import EventLog, read_log
@@ -30,7 +30,7 @@ class Review:
     """
 
     path: Path
-    engine: LockstepEngine
+    engine: Engine
     overview: Overview
     trends: Trends
     alerts: list[Alert]
@@ -76,7 +76,7 @@ class Review:
 def analyse(
     path: Path,
     source: Source,
-    engine: LockstepEngine,
+    engine: Engine,
     table: FeatureTable | None,
     advance: Callable[[float], None],
 ) -> Review:

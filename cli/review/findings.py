@@ -101,8 +101,8 @@ def _agreement(review: Review) -> Iterator[Finding]:
         detail.append(f"The live run had other settings for {' and '.join(changed)}.")
     else:
         detail.append(
-            "Samples may have been lost from the file or from the live analysis, the file's "
-            "rounding may have tipped a close call, or another version of trieeg recorded it."
+            "Samples may have been lost from the file or from the live analysis, some may have "
+            "been clipped, or another version of trieeg recorded it."
         )
     yield Finding("The alerts found now differ from the live monitor's.", " ".join(detail), True)
 

@@ -13,7 +13,7 @@ from trieeg.cli.review.findings import WELL_WATCHED
 from trieeg.cli.review.outputs import Outputs
 from trieeg.cli.review.words import share
 from trieeg.cli.text import printable
-from trieeg.dsp.review.lockstep import LockstepEngine
+from trieeg.dsp.engine import Engine
 from trieeg.stream import InputError, Source
 
 
@@ -47,7 +47,7 @@ def review_file(
     """Analyse a recording, writing its features on the way if a path for them is given."""
     with ExitStack() as stack:
         source = stack.enter_context(_open(path, flags))
-        engine = LockstepEngine(
+        engine = Engine(
             source.info, channels=flags.channels, mains=flags.mains, sensitivity=sensitivity
         )
         table = FeatureTable(stack.enter_context(result_file(features))) if features else None

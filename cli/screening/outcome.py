@@ -24,7 +24,8 @@ class Outcome:
     def belongs_in_history(self) -> bool:
         """Only a checked score of a real person, taken just now."""
         live = self.info.kind == "device" and not self.info.simulated
-        return live and self.plan.reject and self.result.fd is not None
+        trusted = self.result.reason_code not in ("unchecked", "wrong_rate")
+        return live and trusted and self.result.fd is not None
 
     def as_json(self) -> dict[str, Any]:
         return vars(self.result) | {

@@ -1,6 +1,7 @@
 """`trieeg screen`, from its options to its last line."""
 
 import sys
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
@@ -51,6 +52,11 @@ def run_screen(
         result, recording = _screen(source, engine, run, attended=attended)
     for warning in (*info.warnings, *source.status.warnings):
         warn(warning)
+    if source.status.wrong_rate and result.verdict:
+        doubt = Reason("wrong_rate")
+        result = replace(
+            result, verdict=None, reason=str(doubt), reason_code=doubt.code, distances={}
+        )
     when = info.start_time if info.kind == "file" else datetime.now().astimezone()
     outcome = Outcome(result, engine.screener.plan, info, when, run.name, wanted.mmse, recording)
     kept = _keep(outcome)

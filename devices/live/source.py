@@ -98,7 +98,9 @@ class LiveSource(Source):
                 f"{self.info.rate:g}. Either the link is losing samples, or the rate is wrong and "
                 f"every frequency with it: if so, start again with --rate {measured:.0f}"
             )
-        return LinkStatus(problem, tuple(warnings), self._reconnections, self._pace.lag_s)
+        return LinkStatus(
+            problem, tuple(warnings), self._reconnections, self._pace.lag_s, bool(measured)
+        )
 
     def _attend(self) -> None:
         line = self._line

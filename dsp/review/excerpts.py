@@ -9,12 +9,12 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
+from trieeg.dsp.engine import Engine
 from trieeg.dsp.grid import HOP_S, RATE
 from trieeg.dsp.hops import Hop
 from trieeg.dsp.measures.wavelet import gabor
 from trieeg.dsp.results import Features
 from trieeg.dsp.review.columns import Columns, Series
-from trieeg.dsp.review.lockstep import LockstepEngine
 from trieeg.stream.types import Chunk, Floats
 
 SCALOGRAM_HZ = np.geomspace(2.0, 30.0, 36)  # wider than WCC's, to show 3 Hz spike and wave
@@ -48,9 +48,7 @@ class Excerpt:
     pairs: tuple[str, ...]
 
 
-def excerpts(
-    engine: LockstepEngine, chunks: Iterable[Chunk], spans: Iterable[Span]
-) -> Iterator[Excerpt]:
+def excerpts(engine: Engine, chunks: Iterable[Chunk], spans: Iterable[Span]) -> Iterator[Excerpt]:
     """One excerpt for each distinct span, as soon as it is whole. Give a fresh engine."""
     waiting = deque(sorted(set(spans)))
     collectors: list[_Collector] = []
@@ -101,7 +99,7 @@ def _near(chunks: Iterable[Chunk], spans: list[Span], rate: float) -> Iterator[C
 class _Collector:
     """Gathers one span from consecutive hops. `_run` is the signal not yet done with."""
 
-    def __init__(self, span: Span, engine: LockstepEngine) -> None:
+    def __init__(self, span: Span, engine: Engine) -> None:
         self.span = span
         self._first_hop = math.floor(span.start / HOP_S)
         self._hops = max(1, math.ceil(span.stop / HOP_S) - self._first_hop)

@@ -86,6 +86,11 @@ _REASONS = {
         "The published one needs electrodes at P3, P4 and Oz. If they are there, say so, as in "
         "--channels P3=1,P4=2,Oz=3.",
     ),
+    "wrong_rate": (
+        "wrong rate?",
+        "Samples came at another rate than the declared one, which shifts every frequency.",
+        "Repeat with the --rate that the warning gives.",
+    ),
     "unchecked": (
         "unchecked signal",
         "Artefacts were kept and the signal was not checked, so these are numbers only.",

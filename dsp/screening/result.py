@@ -103,7 +103,7 @@ class FdStatus:
             channel has no signal, and once the newest is 30 s old or half are 2 minutes old.
         verdict: None without an FD or if uncalibrated.
         usable, needed: Progress, in seconds.
-        note: Up to 30 characters on why there is no FD or no verdict, or empty.
+        reason_code, note: Why there is no FD or no verdict; the note has up to 30 characters.
     """
 
     fd: float | None = None
@@ -111,6 +111,7 @@ class FdStatus:
     cutoff: float = PUBLISHED.cutoff
     usable: int = 0
     needed: int = FULL_S
+    reason_code: str | None = None
     note: str = ""
 
 

@@ -59,7 +59,7 @@ class Screener:
             self._segments.lose(self._dead, gap.t, self._t)
             self._renew([])
 
-    def step(self, measures: Measures) -> None:
+    def step(self, measures: Measures, *, seizing: bool = False) -> None:
         if len(self._channels) < 3:
             return
         self._t = measures.hop.t
@@ -70,7 +70,7 @@ class Screener:
             return
         if not all(measures.contact.live):
             self._dead = was_dead or contact_fault(self._channels, measures)
-        usable = self._segments.step(measures)
+        usable = self._segments.step(measures, seizing=seizing)
         if usable is not None or self._dead is not was_dead:
             self._renew(usable or [])
 
@@ -136,6 +136,7 @@ class Screener:
             cutoff=self.plan.calibration.cutoff,
             usable=len(self._seconds),
             needed=self.plan.seconds,
+            reason_code=reason.code if reason else None,
             note=reason.note if reason else "settling" if self._t < self.plan.settle else "",
         )
 

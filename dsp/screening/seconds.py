@@ -154,7 +154,7 @@ class Segments:
         if (lost := int(stop - max(start, self._settle))) > 0:
             self.losses[reason] += lost
 
-    def step(self, measures: Measures) -> list[Second] | None:
+    def step(self, measures: Measures, *, seizing: bool) -> list[Second] | None:
         """The usable seconds of the segment that this hop ends, or None if it ends none."""
         t, quality = measures.hop.t, measures.contact.quality
         if t > self._start + SEGMENT_S:
@@ -171,7 +171,9 @@ class Segments:
             return None
         if self._fault and self._fault.code in CONTACT_FAULTS[1:]:
             self.surges.forget()
-        elif not self._fault and self._waiting and self.surges.surging(t, self._waiting):
+        elif (
+            not self._fault and self._waiting and (seizing or self.surges.surging(t, self._waiting))
+        ):
             self._fault = Reason("surge")
         usable = self._usable()
         if self._fault and t > self._settle:

@@ -72,12 +72,16 @@ class Encoder:
             self._tail = self._tail[:, :0]
             self._records += 1
 
-    def _quantise(self, data: Floats) -> Codes:
+    def step_sizes(self, data: Floats) -> Floats:
+        """Microvolts in a step, channels x 1. The first samples to be offered settle it."""
         if self._steps is None:
             self.header = layout.widened(self.header, data)
             self._steps = np.array([[signal.step] for signal in self.header.signals[:-1]])
+        return self._steps
+
+    def _quantise(self, data: Floats) -> Codes:
         with np.errstate(over="ignore"):
-            steps = np.rint(data / self._steps)
+            steps = np.rint(data / self.step_sizes(data))
         if not layout.LOWEST_CODE <= steps.min() <= steps.max() <= layout.FULL_SCALE:
             missing = ~np.isfinite(data)
             within = np.clip(steps, layout.LOWEST_CODE, layout.FULL_SCALE)

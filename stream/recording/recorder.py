@@ -11,6 +11,8 @@ from numbers import Real
 from pathlib import Path
 from typing import Any, Self
 
+import numpy as np
+
 from trieeg.stream.recording.description import Description
 from trieeg.stream.recording.log import anchor_line, log_line, marker_line
 from trieeg.stream.recording.notes import alert_note, marker_notes
@@ -24,6 +26,7 @@ GIVE_UP_S = 15.0  # without an answer from the disk, before `close` returns anyw
 _QUEUE_S = 10.0  # the queue holds at least this much, however many channels there are
 _CHUNK_BYTES = 300  # what a queued chunk costs beside its samples
 _MAX_QUEUED_NOTES = 250_000
+_TINY_UV = 0.5
 _TURN_S = 0.1
 _ANCHOR_S = 60.0
 _CLOCK_STEP_S = 1.0
@@ -91,6 +94,7 @@ class Recorder:
             self.mark(marker)
         with self._changed:
             if chunk.samples:
+                self._writer.encoder.step_sizes(chunk.data)  # settled before the writer can ask
                 self._wait_for_room()
                 if self._queued_bytes >= self._capacity or self._closing:
                     self._dropped += chunk.samples
@@ -99,6 +103,19 @@ class Recorder:
                     self._queued_bytes += 8 * chunk.data.size + _CHUNK_BYTES
                 self._anchor(chunk.stop / self._info.rate)
             self._stop = max(self._stop, chunk.stop)
+
+    def write_through(self, chunk: Chunk) -> Chunk:
+        """`write`, and return the samples rounded as the file has them.
+
+        An analysis of those agrees with a later review. A signal so small that rounding would wipe
+        it out is left as it is, so that its unit can be doubted.
+        """
+        self.write(chunk)
+        if not (np.abs(chunk.data) > _TINY_UV).any():
+            return chunk
+        sizes = self._writer.encoder.step_sizes(chunk.data)
+        with np.errstate(over="ignore"):
+            return replace(chunk, data=np.rint(chunk.data / sizes) * sizes)
 
     def mark(self, marker: Marker) -> None:
         duration = float(marker.duration) if 0 < marker.duration < _LATEST_S else 0.0

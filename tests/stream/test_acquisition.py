@@ -25,7 +25,7 @@ def values(chunks):
 def test_a_device_never_waits_for_the_reader_and_the_sink_gets_everything():
     source = Scripted(*(counting(n * 1000, 1000) for n in range(50)), None)
     sunk = []
-    acquisition = started(source, sink=sunk.append)
+    acquisition = started(source, sink=lambda chunk: sunk.append(chunk) or chunk)
     wait_until(lambda: source.closed)
     assert values(sunk) == list(range(50_000))
     assert acquisition.dropped == 20_000

@@ -29,26 +29,26 @@ def test_labels_that_are_not_eeg():
 
 
 @pytest.mark.parametrize(
-    ("labels", "names", "calibrated"),
+    ("labels", "names"),
     [
-        ("Oz.. O1 O2 P4.. P3..", ("P3", "P4", "Oz"), True),
-        ("O1 O2 P3 P4 Cz", ("P3", "P4", "O1+O2"), True),
-        ("TP9 AF7 AF8 TP10 AUX", ("TP9", "TP10", "AF7"), False),
-        ("FP1-F7 P3-O1 P4-O2 CZ-PZ T8-P8 T8-P8", ("P3-O1", "P4-O2", "Cz-Pz"), False),
-        ("Fp1 ECG Status Fp2", ("Fp1", "Fp2"), False),
-        ("X X", ("X", "X #2"), False),
+        ("Oz.. O1 O2 P4.. P3..", ("P3", "P4", "Oz")),
+        ("O1 O2 P3 P4 Cz", ("P3", "P4", "O1+O2")),
+        ("TP9 AF7 AF8 TP10 AUX", ("TP9", "TP10", "AF7")),
+        ("FP1-F7 P3-O1 P4-O2 CZ-PZ T8-P8 T8-P8", ("P3-O1", "P4-O2", "Cz-Pz")),
+        ("Fp1 ECG Status Fp2", ("Fp1", "Fp2")),
+        ("X X", ("X", "X #2")),
     ],
 )
-def test_defaults(labels, names, calibrated):
+def test_defaults(labels, names):
     info = stream(labels.split())
     selection = select_channels(info)
-    assert (selection.names, selection.on_method_sites) == (names, calibrated)
+    assert selection.names == names
     assert select_channels(info, selection.spec) == selection
 
 
 def test_inputs_by_number_and_means():
     selection = select_channels(stream("abcde"), "p3=5, P4=b ,Oz=1+3")
-    assert selection.on_method_sites
+    assert selection.names == ("P3", "P4", "Oz")
     assert selection.apply(np.arange(5.0)[:, None]).ravel().tolist() == [4, 1, 1]
 
 

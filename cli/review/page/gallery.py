@@ -7,9 +7,9 @@ from typing import IO
 from trieeg.cli.report.figures import data_uri
 from trieeg.cli.review.analysis import Review
 from trieeg.cli.review.page.closeups import Closeup, View, views
+from trieeg.dsp.engine import Engine
 from trieeg.dsp.review.episodes import Episode, most_serious
 from trieeg.dsp.review.excerpts import Span, excerpts
-from trieeg.dsp.review.lockstep import LockstepEngine
 from trieeg.stream import Chunk
 
 MOST_PICTURED = 500
@@ -36,7 +36,7 @@ class Gallery:
             for view in its_views:
                 wanted[view.span].append((event, view))
         first = self._review.engine
-        engine = LockstepEngine(first.info, **first.settings.stored())
+        engine = Engine(first.info, **first.settings.stored())
         closeup = Closeup(self._review)
         for done, excerpt in enumerate(excerpts(engine, chunks, wanted), 1):
             for event, view in wanted[excerpt.span]:

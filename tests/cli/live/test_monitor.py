@@ -45,7 +45,7 @@ def test_a_dropout_is_a_gap_and_an_alarm():
 
 def test_a_lead_coming_off_degrades_the_monitor_and_names_the_channel():
     events = monitor("sim:artefacts", "--speed", "max", "--duration", 149)
-    start, end = alerts(events, "bad_signal")[-2:]
+    start, end = [e for e in alerts(events, "bad_signal") if e["onset"] > 82][:2]
     assert (start["priority"], start["category"]) == ("low", "technical")
     assert start["message"].startswith("Oz ")
     assert 82 < start["t"] < 92
@@ -59,6 +59,12 @@ def test_no_signal_at_all_becomes_a_high_alarm_and_volts_are_suspected(tmp_path)
     events = monitor(path)
     assert [e["priority"] for e in alerts(events, "bad_signal")] == ["medium", "high", "high"]
     assert any("--unit V" in e["message"] for e in events if e["type"] == "warning")
+
+
+def test_a_headset_on_a_desk_does_not_pass_for_a_quiet_night(tmp_path):
+    noise = 20 * np.random.default_rng(0).standard_normal((3, 100 * 250))
+    events = monitor(write_edf(tmp_path / "desk.edf", noise, 250, ["P3", "P4", "Oz"]))
+    assert "noise, not EEG" in alerts(events, "bad_signal")[0]["message"]
 
 
 def test_plain_lines_keep_outside_text_as_text(tmp_path):

@@ -118,9 +118,18 @@ def test_a_headset_is_recorded_kept_and_scored_as_its_recording_is(trieeg, tmp_p
     with Sender(tmp_path / "sender", eeg, speed=20, labels=SITES):
         live = strict_json(run("screen", "lsl", "--name", "Ann", "--json").stdout)
     again = trieeg("screen", live["recording"], "--settle", live["settle"], "--json")
-    assert strict_json(again)["fd"] == pytest.approx(live["fd"], abs=0.01)
+    assert strict_json(again)["fd"] == pytest.approx(live["fd"], abs=1e-5)
     [kept] = strict_json(trieeg("history", "--json"))["screenings"]
     assert (kept["name"], kept["fd"], kept["verdict"]) == ("Ann", live["fd"], "negative")
+
+
+def test_a_headset_at_another_rate_than_it_declares_gets_no_verdict(trieeg, tmp_path):
+    with Sender(tmp_path / "sender", simulated(100), true_rate=750, labels=SITES):
+        done = run("screen", "lsl", "--no-record", "--json")
+    result = strict_json(done.stdout)
+    assert (result["verdict"], result["reason_code"]) == (None, "wrong_rate")
+    assert re.search(r"--rate 7\d\d", done.stderr)
+    assert strict_json(trieeg("history", "--json"))["screenings"] == []
 
 
 def test_a_headset_that_sends_nothing_is_given_up_on(trieeg, tmp_path, monkeypatch):

@@ -5,7 +5,6 @@ from trieeg.dsp import Engine, Features
 from trieeg.dsp.frontend.chain import front_end
 from trieeg.dsp.measures.wavelet import gabor
 from trieeg.dsp.review.excerpts import SCALOGRAM_HZ, Span, excerpts, scalogram
-from trieeg.dsp.review.lockstep import LockstepEngine
 from trieeg.dsp.review.overview import Overview
 from trieeg.stream import Chunk, StreamInfo
 
@@ -19,7 +18,7 @@ def chunks(data, size=1000):
 
 
 def cut(data, *spans):
-    return {each.span: each for each in excerpts(LockstepEngine(INFO), chunks(data), spans)}
+    return {each.span: each for each in excerpts(Engine(INFO), chunks(data), spans)}
 
 
 def literal_scalogram(signal):
@@ -71,10 +70,10 @@ def test_gaps_stay_empty():
     assert np.isnan(found[Span(70, 80)].traces.mean).all()
 
 
-def test_lockstep_gives_the_engines_results_each_with_its_own_hop():
+def test_run_gives_each_result_with_its_own_hop():
     data = NOISE[:, : 30 * RATE].copy()
     data[:, 11 * RATE : 13 * RATE] = np.nan
-    engine, results = LockstepEngine(INFO), []
+    engine, results = Engine(INFO), []
     for result in engine.run(chunks(data, 7 * RATE)):
         results.append(result)
         assert not isinstance(result, Features) or engine.latest.hop.t == result.t
@@ -85,7 +84,7 @@ def test_the_overview_has_a_tones_power_and_leaves_a_dead_channel_blank():
     data = NOISE[:, : 40 * RATE] / 20
     data[0] += 30 * np.sin(2 * np.pi * 10 * np.arange(40 * RATE) / RATE)
     data[2] = 0
-    engine = LockstepEngine(INFO)
+    engine = Engine(INFO)
     overview = Overview(engine.channels)
     for result in engine.run(chunks(data)):
         if isinstance(result, Features):
