@@ -15,18 +15,25 @@ from trieeg.dsp.measures import entropy, triple, wavelet
 from trieeg.stream import Chunk
 
 SECONDS = 240
-ROUNDS = 3
+ROUNDS = 5
+
+
+def cpu_s(work, at_least_s=0.0):
+    """The mean CPU time of `work`, repeated until that much has passed."""
+    began, spent, runs = time.process_time(), 0.0, 0
+    while spent <= at_least_s:
+        work()
+        spent, runs = time.process_time() - began, runs + 1
+    return spent / runs
 
 
 def race(ours, theirs):
-    """The best CPU time of each, taking turns."""
-    best = [np.inf, np.inf]
+    """Our time and theirs in each round. Both run as long, so a busy host slows them alike."""
+    rounds = []
     for _ in range(ROUNDS):
-        for side, work in enumerate((ours, theirs)):
-            began = time.process_time()
-            work()
-            best[side] = min(best[side], time.process_time() - began)
-    return best
+        their_s = cpu_s(theirs)
+        rounds.append((cpu_s(ours, their_s), their_s))
+    return np.array(rounds).T
 
 
 def check_agreement(results, rows):
@@ -76,9 +83,10 @@ def main() -> int:
     targets = Targets()
     for name, wanted, ours, theirs in races:
         our_s, their_s = race(ours, theirs)
-        pace = SECONDS / our_s
-        figure = f"{their_s / our_s:.1f}x ({pace:.0f} against {SECONDS / their_s:.0f}x real time)"
-        targets.check(name, figure, f"{wanted}x", their_s / our_s >= wanted)
+        low, ratio, high = np.percentile(their_s / our_s, (0, 50, 100))
+        pace, their_pace = SECONDS / np.median(our_s), SECONDS / np.median(their_s)
+        figure = f"{ratio:.1f}x ({low:.1f} to {high:.1f}); peer {their_pace:.0f}x real time"
+        targets.check(name, figure, f"{wanted}x", ratio >= wanted)
         if ours is engine:
             targets.check("whole engine, against real time", f"{pace:.0f}x", "200x", pace >= 200)
     return targets.missed

@@ -13,7 +13,7 @@ LAGS = RATE
 _CELLS = 5
 _CELL = LAGS // _CELLS
 _SPAN = HOP + LAGS - 1  # samples that one hop reaches over
-_ROW = 256  # LAGS, rounded up so that vector loops leave no remainder
+_ROW = 208  # LAGS, rounded up so that vector loops leave no remainder
 _STRIDE = HOP + _ROW
 _HALF_HOP = HOP // 2  # samples to a 64-bit word
 
@@ -97,12 +97,15 @@ def _advance(band: Singles, sums: Singles, counts: NDArray[np.uint8], surface: S
             weights[terms + np.uint64(spare)] = 0
         for t2 in range(_ROW):
             row[t2] = 0
-        for k in range(0, int(terms), 4):
+        for k in range(0, int(terms), 8):
             w0, w1, w2, w3 = weights[k], weights[k + 1], weights[k + 2], weights[k + 3]
+            w4, w5, w6, w7 = weights[k + 4], weights[k + 5], weights[k + 6], weights[k + 7]
             p0, p1, p2, p3 = at[k], at[k + 1], at[k + 2], at[k + 3]
+            p4, p5, p6, p7 = at[k + 4], at[k + 5], at[k + 6], at[k + 7]
             for t2 in range(_ROW):
                 u = np.uint64(t2)
-                row[t2] += w0 * c[p0 + u] + w1 * c[p1 + u] + w2 * c[p2 + u] + w3 * c[p3 + u]
+                first = w0 * c[p0 + u] + w1 * c[p1 + u] + w2 * c[p2 + u] + w3 * c[p3 + u]
+                row[t2] += first + w4 * c[p4 + u] + w5 * c[p5 + u] + w6 * c[p6 + u] + w7 * c[p7 + u]
         low, high = masks[0, 0, t1], masks[0, 1, t1]
         for t2 in range(LAGS):
             count = popcount(low & masks[1, 0, t2]) + popcount(high & masks[1, 1, t2])

@@ -43,12 +43,15 @@ def test_gap_sd_and_mean_frequency(second):
     assert spectrum.mean_frequency(power) == pytest.approx(reference.mean_frequency(second))
 
 
-@given(signals(400), st.integers(3, 400), st.sampled_from([0, 0.2, 1, 100]))
-def test_sample_entropy_at_every_length(data, length, tolerance):
+@given(
+    signals(400), st.integers(3, 400), st.sampled_from([0, 0.2, 1, 100]), st.sampled_from([1, 1e7])
+)
+def test_sample_entropy_at_every_length(data, length, tolerance, outlier):
     series = data[0, :length].copy()
     radius = tolerance * np.abs(series[1] - series[0])  # a distance that really occurs
-    fast, slow = entropy.sample_entropy(series, radius), reference.sample_entropy(series, radius)
-    np.testing.assert_equal(fast, slow)
+    series[-1] *= outlier  # squeezes the other values onto a few levels of the sort key
+    fast = entropy.sample_entropies(series[np.newaxis], np.array([1]), np.array([float(radius)]))
+    np.testing.assert_allclose(fast[0, 0], reference.sample_entropy(series, radius), rtol=1e-12)
 
 
 @settings(max_examples=4)
@@ -84,7 +87,7 @@ def test_a_positive_lag_means_that_the_first_channel_leads():
 
 
 def test_silence_has_no_values():
-    assert np.isnan(entropy.gamma_mse(np.zeros((1, 4000)))).all()
+    assert np.isnan(entropy.gamma_mse(np.ones((3, 4000)) * [[0], [0.1], [np.nan]])).all()
     assert np.isnan(wavelet.cross_correlation(np.zeros((3, 400)), PAIRS).wcc).all()
     assert spectrum.mean_frequency(spectrum.alpha_power(np.zeros((3, 200)))) is None
 
