@@ -32,7 +32,7 @@ from trieeg.dsp import Engine
 from trieeg.stream import Chunk
 
 RATE = 250
-LOOK_AHEAD_S = 0.05
+LOOK_AHEAD_S = 0.045  # 50 ms beyond the last output before t
 SETTLED_S = 15
 
 
@@ -129,9 +129,7 @@ def bedside(targets: Targets, seconds: int, size: tuple[int, int], folder: Path)
     written = sending.result()[skipped:]
 
     def delays_ms(results):
-        needed = [
-            (math.ceil((t + LOOK_AHEAD_S) * RATE) - 1, at) for t, at in results if t > SETTLED_S
-        ]
+        needed = [(math.floor((t + LOOK_AHEAD_S) * RATE), at) for t, at in results if t > SETTLED_S]
         return [1000 * (at - written[last]) for last, at in needed]
 
     name, hops, alarms = f"{size[0]}x{size[1]}", delays_ms(features), delays_ms(alerts)

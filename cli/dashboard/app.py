@@ -17,7 +17,7 @@ from trieeg.cli.dashboard.view import look
 from trieeg.cli.events import Event
 from trieeg.cli.live.session import Session
 
-_FRAME_S = 0.25
+_FRAME_S = 1 / 3
 _PAGES = ("help_page", "events_page")
 
 

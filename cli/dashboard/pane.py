@@ -23,6 +23,8 @@ class Pane(Widget):
         self.first_line = 0
         self._panel = panel
         self._drawn: list[Line] = []
+        self._width = 0
+        self._styles: dict[str, Style] = {}
 
     def show(self, view: View) -> None:
         width, height = self.size
@@ -31,13 +33,19 @@ class Pane(Widget):
         lines = self._panel(view, width, height)
         self.first_line = max(0, min(self.first_line, len(lines) - height))
         lines = [*lines[self.first_line :], *[[]] * height][:height]
-        changed = [y for y in range(height) if self._drawn[y : y + 1] != [lines[y]]]
-        self._drawn = lines
+        before = self._drawn if width == self._width else []
+        changed = [y for y in range(height) if before[y : y + 1] != [lines[y]]]
+        self._drawn, self._width = lines, width
         if changed:
             self.refresh(Region(0, changed[0], width, changed[-1] + 1 - changed[0]))
 
     def render_line(self, y: int) -> Strip:
-        base = self.rich_style
         parts = self._drawn[y] if y < len(self._drawn) else []
-        strip = Strip(Segment(text, base + Style.parse(style)) for text, style in parts if text)
-        return strip.adjust_cell_length(self.size.width, base)
+        strip = Strip(Segment(text, self._style(style)) for text, style in parts if text)
+        return strip.adjust_cell_length(self._width, self._style(""))
+
+    def _style(self, words: str) -> Style:
+        """Textual works a widget's own style out afresh each time that it is asked."""
+        if words not in self._styles:
+            self._styles[words] = self.rich_style + Style.parse(words)
+        return self._styles[words]

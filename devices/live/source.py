@@ -17,7 +17,7 @@ from trieeg.devices.timeline import SETTLE_S, Timeline
 from trieeg.stream.source import LinkStatus, Source
 from trieeg.stream.types import Chunk, Marker
 
-_POLL_S = 0.02
+_POLL_S = 0.04  # each look costs CPU time, and each wait adds to an alarm's delay
 _QUIET_S = 0.1  # silence after which `read` gives an empty chunk
 _SILENT_S = 1.5  # three times the longest ordinary pause between bursts
 _SAME_CLOCK_S = 120.0  # a marker stamped further than this from the EEG is on another clock
