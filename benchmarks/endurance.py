@@ -4,7 +4,7 @@ import argparse
 import sys
 import tempfile
 import time
-from collections import Counter, deque
+from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 
@@ -21,7 +21,7 @@ from trieeg.cli.run_flags import RunFlags
 from trieeg.devices import open_source, timeline
 from trieeg.dsp import Engine, Features
 from trieeg.dsp.settings import resolve_settings
-from trieeg.stream import Chunk, Source
+from trieeg.stream import Source
 
 RATE = 250
 HOUR = 3600
@@ -42,7 +42,6 @@ class TroubledLink(Source):
         self.feed = None
         self.sent = 0
         self.troubles = Counter()
-        self.last_hour = deque()
         self._seconds = seconds
         self._chunks = self._run()
 
@@ -73,18 +72,10 @@ class TroubledLink(Source):
                 taken = numbers[burst] / RATE * (1 + 5e-5)
                 self.sent += int(np.isfinite(data[:, burst]).any(axis=0).sum())
                 counters = numbers[burst] % 256.0
-                yield from self._keep(
-                    placer.push(
-                        data[:, burst], counters=counters, stamps=epoch + taken, arrival=taken[-1]
-                    )
+                yield from placer.push(
+                    data[:, burst], counters=counters, stamps=epoch + taken, arrival=taken[-1]
                 )
-        yield from self._keep(placer.flush())
-
-    def _keep(self, chunks: list[Chunk]) -> list[Chunk]:
-        self.last_hour += chunks
-        while chunks and self.last_hour[0].start < chunks[-1].stop - (HOUR + LEAD_IN_S) * RATE:
-            self.last_hour.popleft()
-        return chunks
+        yield from placer.flush()
 
 
 def values(event) -> list[float]:
@@ -124,7 +115,11 @@ def main() -> int:
         )
         print(f"{path.stat().st_size / 1e6:.0f} MB recorded.", summary["alerts"])
         with open_source(path) as recording:
-            recorded = sum(int(np.isfinite(chunk.data).any(axis=0).sum()) for chunk in recording)
+            recorded, last_hour = 0, []
+            for chunk in recording:
+                recorded += int(np.isfinite(chunk.data).any(axis=0).sum())
+                if chunk.start >= (seconds - HOUR - LEAD_IN_S) * RATE:
+                    last_hour.append(chunk)
 
     first, most = memory[min(memory)], max(memory.values())
     figure = f"{first:.0f} MB after an hour, {most:.0f} MB at most"
@@ -134,7 +129,7 @@ def main() -> int:
     targets.check("samples", figure, f"{seconds * RATE:,}", whole)
 
     fresh = np.full_like(live, np.nan)
-    for result in Engine(link.info).run(link.last_hour):
+    for result in Engine(link.info).run(last_hour):
         if isinstance(result, Features) and result.t > seconds - HOUR:
             fresh[round(2 * (result.t - seconds)) - 1] = values(as_event(result))
     same_holes = np.array_equal(np.isnan(live), np.isnan(fresh))
