@@ -19,7 +19,9 @@ lint: $(VENV)/.dev
 types: $(VENV)/.dev
 	mkdir -p build/typed/trieeg
 	for package in $(PACKAGES); do ln -sfn ../../../$$package build/typed/trieeg/$$package; done
-	MYPYPATH=build/typed $(BIN)/mypy -p trieeg
+	for system in linux darwin win32; do \
+		MYPYPATH=build/typed $(BIN)/mypy --platform $$system -p trieeg || exit; \
+	done
 
 bench: $(VENV)/.dev
 	$(BIN)/python benchmarks/speed.py

@@ -5,7 +5,7 @@ from rich.filesize import decimal
 from trieeg.cli.alarms.board import Alarm
 from trieeg.cli.dashboard.drawing import BAD, BLUE, CAUTION, GOOD, MUTED, TEXT, Line, spread
 from trieeg.cli.dashboard.view import View
-from trieeg.cli.live.wording import MARKS, title, wide_band_line
+from trieeg.cli.live.wording import MARKS, detail, title, wide_band_line
 from trieeg.cli.text import clock, printable
 
 _ALARM_STYLES = {
@@ -100,7 +100,7 @@ def _alarm(label: str, own: list[Alarm], t: float, width: int) -> Line:
     elif top.acknowledged_at is not None:
         note += " ✓ seen"
     others = f"+{len(own) - 1} " if len(own) > 1 else ""
-    text = f"{MARKS[alert.priority]} {title(alert.kind).upper()}  {printable(message)}"
+    text = f"{MARKS[alert.priority]} {title(alert.kind).upper()}  {detail(alert.kind, message)}"
     return spread([(label, style), (text, style)], [(f"{others}{note} ", style)], width, style)
 
 

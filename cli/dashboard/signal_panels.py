@@ -68,6 +68,7 @@ def traces(view: View, width: int, height: int) -> list[Line]:
             lines.append(
                 [(fit(label, _MARGIN - 1) + " ", style), (text, colour if good else MUTED)]
             )
+        lines += [[]] * (height % len(names) // 2)
     return lines
 
 

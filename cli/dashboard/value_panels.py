@@ -9,8 +9,8 @@ from trieeg.cli.dashboard import drawing
 from trieeg.cli.dashboard.drawing import BAD, CAUTION, FAINT, GOOD, MUTED, TEXT, Line, centred, fit
 from trieeg.cli.dashboard.view import View
 from trieeg.cli.events import Event
-from trieeg.cli.live.wording import headline
-from trieeg.cli.text import clock, number, printable
+from trieeg.cli.live.wording import headline, in_full
+from trieeg.cli.text import clock, number
 from trieeg.dsp.scope import Picture
 from trieeg.dsp.screening import FdStatus
 from trieeg.dsp.screening.reasons import Reason
@@ -88,9 +88,7 @@ def events(view: View, width: int, height: int) -> list[Line]:
     lines = []
     for event in reversed(listed):
         time = f"{clock(max(0, event['t']))} "
-        text = headline(event)
-        if width >= 40 and event.get("message"):
-            text += f": {printable(event['message'])}"
+        text = in_full(event) if width >= 40 else headline(event)
         lines.append([(time, MUTED), (fit(text, width - len(time)), event_style(event))])
     return lines
 

@@ -17,6 +17,11 @@ def title(kind: str) -> str:
     return _TITLES.get(kind, kind.replace("_", " ").capitalize())
 
 
+def detail(kind: str, message: str) -> str:
+    """A message that is to follow its alert's title, and so need not repeat it."""
+    return printable(message.removeprefix(f"{title(kind)}: "))
+
+
 def headline(event: Event) -> str:
     """A few words."""
     match event["type"]:
@@ -34,6 +39,11 @@ def headline(event: Event) -> str:
     return "Note"
 
 
+def in_full(event: Event) -> str:
+    more = detail(event.get("kind", ""), event.get("message", ""))
+    return f"{headline(event)}: {more}" if more else headline(event)
+
+
 def sentence(event: Event) -> str:
     """One line, with the time first."""
     if event["type"] == "features":
@@ -47,7 +57,7 @@ def sentence(event: Event) -> str:
     elif event["type"] == "wide_band":
         text = wide_band_line(event)
     else:
-        text = ": ".join(filter(None, (headline(event), event.get("message"))))
+        text = in_full(event)
     return f"{clock(max(0, event['t'])):>7}  {printable(text)}"
 
 

@@ -9,15 +9,15 @@ _WEAK_DB, _SLOW_HZ = 5.0, 8.0
 _FAR = 3.0  # 1 in 100 of a group lies beyond this distance
 _HEADLINES = {
     "positive": "POSITIVE screen: worth showing to a doctor",
-    "negative": "NEGATIVE screen: the score is in the usual range",
+    "negative": "NEGATIVE screen: the score is above the cut-off",
     "borderline": "BORDERLINE: too close to the cut-off to say",
 }
 _MEANINGS = {
     "positive": "The resting rhythm is slower or less regular than in most healthy older people. "
     "That has many causes, and one healthy older person in four is below the cut-off. It is not a "
     "diagnosis, and a lower score does not mean a worse illness.",
-    "negative": "The score is like that of most healthy older people. That rules nothing "
-    "out: a third or more of the patients tested also scored above the cut-off. It is not a "
+    "negative": "Most healthy older people score above the cut-off. That rules nothing "
+    "out: a third or more of the patients tested also scored above it. This is not a "
     "diagnosis.",
     "borderline": "The score is nearer the cut-off than two minutes of one person usually are to "
     "each other, so a repeat could fall on either side. It is not a diagnosis.",

@@ -1,8 +1,8 @@
 """Serial ports, through pyserial."""
 
 import errno
-import os
 import re
+import sys
 import time
 from dataclasses import dataclass
 
@@ -57,8 +57,8 @@ class Port:
             raise _refusal(name, error) from error
         except ValueError as error:
             raise InputError(f"{name} cannot run at {baud} baud. Check --baud.") from error
-        if os.name == "nt":  # its 4 kB by default hold a Cyton's output for only half a second
-            self._serial.set_buffer_size(_READ_BYTES)  # type: ignore[attr-defined]
+        if sys.platform == "win32":  # its default 4 kB hold half a second of a Cyton's output
+            self._serial.set_buffer_size(_READ_BYTES)
 
     def read(self) -> bytes:
         """All that has arrived. One system call gives at most 4 kB."""

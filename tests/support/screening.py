@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from trieeg.devices import SourceOptions, open_source
+from support import signals
+from trieeg.devices import open_source
 from trieeg.dsp import Engine
 from trieeg.dsp.screening import ScreeningPlan
 from trieeg.stream import Chunk, StreamInfo
@@ -12,8 +13,7 @@ SITES = ("P3", "P4", "Oz")
 
 def simulated(seconds, scenario="healthy", rate=250, seed=0):
     """Microvolts, 3 x samples."""
-    with open_source(f"sim:{scenario}", SourceOptions(rate=rate, seed=seed)) as source:
-        return np.hstack([source.read().data for _ in range(seconds)])
+    return signals.simulated(scenario, seconds, rate, seed)[1]
 
 
 def noise(random, shape, rate, exponent=1.0, rms_uv=10.0, knee_hz=0.0):
