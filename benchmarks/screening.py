@@ -14,7 +14,7 @@ from trieeg.devices import open_source
 from trieeg.dsp import Engine
 from trieeg.dsp.hops import Hop
 from trieeg.dsp.measures.spectrum import bins
-from trieeg.dsp.screening.gates import Gates, summarise
+from trieeg.dsp.screening.gates import Gates, block_coherence, summarise
 from trieeg.dsp.screening.indices import Weights, indices_of
 from trieeg.dsp.screening.seconds import Segments, peak_share
 
@@ -29,7 +29,7 @@ def usable_seconds(path, channels, qualities):
                 if isinstance(hop, Hop):
                     measures = engine.measurer.step(hop)
                     qualities.update(measures.contact.quality)
-                    seconds += segments.step(measures) or []
+                    seconds += segments.step(measures, seizing=False) or []
     return Gates(source.info, engine.channels), seconds
 
 
@@ -42,6 +42,7 @@ def margins(gates, window):
         "power variation": summary.variation,
         "kurtosis": median(second.kurtosis for second in window),
         "coherence": np.median(summary.coherence[:, bins(2, 25)].mean(axis=1)),
+        "coherence in 10 s": block_coherence(window).min(),
         "difference (µV)": np.sqrt(summary.difference[:, bins(2, 40)].sum(axis=1).min()),
         "size (µV)": np.sqrt(summary.power[:, bins(2, 40)].sum(axis=1).mean()),
     }

@@ -5,6 +5,8 @@ import threading
 
 from numba.core import event
 
+from trieeg.cli.output import write_lines
+
 NOTICE = "Compiling for this machine. This happens once, and takes about half a minute."
 
 started = threading.Event()
@@ -14,7 +16,7 @@ class _Listener(event.Listener):  # type: ignore[misc]
     def on_start(self, _: object) -> None:
         if not started.is_set():
             started.set()
-            print(NOTICE, file=sys.stderr)
+            write_lines([NOTICE], sys.stderr)
 
     def on_end(self, _: object) -> None:
         """More kernels may follow, so nothing is announced."""

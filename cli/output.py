@@ -9,13 +9,15 @@ import tempfile
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, TextIO
 
 import numpy as np
 from rich.console import Console
 
 from trieeg.cli.text import printable
 from trieeg.stream import InputError, TrieegError
+
+HTML_OPENING = "<!doctype html>"
 
 
 def plain(value: Any) -> Any:
@@ -45,8 +47,19 @@ def console(*, stderr: bool = False) -> Console:
     return Console(stderr=stderr, markup=False, emoji=False, highlight=False)
 
 
+def write_lines(lines: Iterable[str], stream: TextIO) -> bool:
+    """False if the stream has just turned out to be closed. Later output to it is discarded."""
+    try:
+        stream.write("".join(f"{line}\n" for line in lines))
+        stream.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+        return False
+    return True
+
+
 def warn(message: str) -> None:
-    print(f"warning: {printable(message)}", file=sys.stderr)
+    write_lines([f"warning: {printable(message)}"], sys.stderr)
 
 
 def explain(error: Exception) -> int:
@@ -80,17 +93,32 @@ def progress(description: str, total: float | None) -> Iterator[Callable[[float]
         yield lambda done: bar.update(task, completed=done)
 
 
-def check_writable(path: Path | None, *, inputs: Iterable[str | Path] = ()) -> None:
-    """Refuse a result file before the work is done, and above all one that is a recording."""
+def check_writable(path: Path | None, opening: str, *, inputs: Iterable[str | Path] = ()) -> None:
+    """Refuse a result file, before the work is done, if anything would be lost by writing it.
+
+    Recordings come as .csv, .txt, .eeg and more, so only a file that starts with the same
+    `opening` as the result may be replaced.
+    """
     if path is None:
         return
     if path.is_dir() or not path.parent.is_dir():
         raise InputError(f"Cannot write {path}. Name a file in a folder that exists.")
-    if path.exists() and (
-        path.suffix.lower() in (".edf", ".bdf", ".xdf", ".jsonl")
-        or any(Path(other).exists() and path.samefile(other) for other in inputs)
-    ):
+    if not path.is_file():
+        return
+    if any(Path(other).exists() and path.samefile(other) for other in inputs):
         raise InputError(f"{path} is a recording or an input, and would be lost. Use another name.")
+    with path.open("rb") as file:
+        found = file.read(len(opening))
+    if found and path.resolve().name.casefold().endswith("_events.tsv"):
+        raise InputError(
+            f"{path} exists, and a file of that name may hold reference labels that cannot be "
+            "made again. Use another name, or delete it first."
+        )
+    if found not in (b"", opening.encode()):
+        raise InputError(
+            f"{path} exists and is not an earlier result of this kind, so it may be a recording. "
+            "Use another name, or delete it first."
+        )
 
 
 @contextmanager

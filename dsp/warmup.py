@@ -12,5 +12,6 @@ _SECONDS = 40  # fills the longest window, and the shortest screening
 
 def warm_up() -> None:
     info = StreamInfo(name="warm-up", rate=_RATE_HZ, labels=("P3", "P4", "Oz"))
-    noise = 10 * np.random.default_rng(0).standard_normal((3, _SECONDS * _RATE_HZ))
+    noise = 4 * np.random.default_rng(0).standard_normal((3, _SECONDS * _RATE_HZ))
+    noise += noise.sum(axis=0)  # shared, so that it gets as far as the last of the gates
     Engine(info, screening=ScreeningPlan(settle=4, seconds=30)).push(Chunk(0, noise))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from trieeg.stream.errors import InputError
-from trieeg.stream.labels import canonical, may_be_eeg, tidy
+from trieeg.stream.labels import canonical, may_be_eeg, site, tidy
 from trieeg.stream.types import Floats, StreamInfo
 
 _METHOD = ("P3,P4,Oz", "P3,P4,O1+O2")
@@ -67,6 +67,17 @@ def select_all(info: StreamInfo) -> Selection:
     return Selection(tuple(unique), tuple((index,) for index in inputs))
 
 
+def moved_electrodes(info: StreamInfo, selection: Selection) -> list[str]:
+    """A warning if inputs whose labels name one place on the head are taken for another."""
+    moves = [
+        f"{tidy(info.labels[group[0]])} as {name}"
+        for name, group in zip(selection.names, selection.inputs, strict=True)
+        if len(group) == 1 and site(name) and site(info.labels[group[0]]) not in (None, site(name))
+    ]
+    warning = f"Taking {', '.join(moves)}. That is right only if the electrodes were really there."
+    return [warning] if moves else []
+
+
 def _default(info: StreamInfo) -> Selection:
     present = {canonical(label) for label in info.labels}
     for spec in (*_METHOD, *_SUBSTITUTES):
@@ -117,9 +128,11 @@ def _name(info: StreamInfo, index: int) -> str:
 def _advice(info: StreamInfo) -> str:
     listing = ", ".join(f"{number}={label}" for number, label in enumerate(info.labels, 1))
     numbers = [index + 1 for index in eeg_inputs(info)[:3]] or [1]
-    mapped = ",".join(f"{site}={n}" for site, n in zip(("P3", "P4", "Oz"), numbers, strict=False))
-    return (
+    advice = (
         f"Its channels are: {listing}. Pick them by label or number, as in "
-        f"--channels {','.join(map(str, numbers))}, or say which input sits where on the head, "
-        f"as in --channels {mapped}"
+        f"--channels {','.join(map(str, numbers))}"
     )
+    if info.kind == "file" and any(map(site, info.labels)):
+        return advice
+    mapped = ",".join(f"{name}={n}" for name, n in zip(("P3", "P4", "Oz"), numbers, strict=False))
+    return f"{advice}. If you wired them to P3, P4 and Oz, say so, as in --channels {mapped}"

@@ -10,8 +10,10 @@ import sys
 import threading
 from collections import deque
 
+from trieeg.cli.alarms.board import RANK
 from trieeg.stream import InputError
 
+_HIGH_TRIES = 3
 _WAITING = 100  # for each kind of alert; beyond it the oldest go
 
 
@@ -19,29 +21,34 @@ class AlertHook:
     """Alerts of one kind go out in order. No kind waits for another, so none delays a seizure.
 
     Attributes:
-        problem: Why the latest run failed, or None if it worked.
+        problem: Why a run failed. It stands until an alert at least as urgent has gone out, since
+            a command that ignores the lesser ones succeeds on them even when it is broken.
     """
 
     def __init__(self, command: str, timeout_s: float) -> None:
         self.problem: str | None = None
+        self._failed_urgency = 0
+        self._closed = False
         self._words = _split(command)
         self._timeout_s = timeout_s
-        self._lanes: dict[str, deque[str]] = {}
+        self._lanes: dict[str, deque[tuple[str, int]]] = {}
         self._running: set[subprocess.Popen[bytes]] = set()
         self._changed = threading.Condition()
 
-    def send(self, kind: str, json_text: str) -> None:
+    def send(self, kind: str, json_text: str, urgency: int) -> None:
+        """`urgency` is the rank of a start's priority, or less for an end."""
         with self._changed:
             if kind not in self._lanes:
                 self._lanes[kind] = deque(maxlen=_WAITING)
                 threading.Thread(target=self._drain, args=(kind,), name="hook", daemon=True).start()
-            self._lanes[kind].append(json_text)
+            self._lanes[kind].append((json_text, urgency))
 
     def close(self) -> None:
         """Give what is still to be sent one timeout to go out."""
         with self._changed:
             if not self._changed.wait_for(lambda: not self._lanes, self._timeout_s):
                 self.problem = "--on-alert was too slow, and the last alerts were not delivered"
+            self._closed = True
             for lane in self._lanes.values():
                 lane.clear()
             for process in self._running:
@@ -54,8 +61,18 @@ class AlertHook:
                     del self._lanes[kind]
                     self._changed.notify_all()
                     return
-                json_text = self._lanes[kind].popleft()
-            self.problem = self._run(json_text)
+                json_text, urgency = self._lanes[kind].popleft()
+            for _ in range(_HIGH_TRIES if urgency == RANK["high"] else 1):
+                if not self._attempt(json_text, urgency):
+                    break
+
+    def _attempt(self, json_text: str, urgency: int) -> bool:
+        """Whether it failed, and may be tried again."""
+        problem = self._run(json_text)
+        with self._changed:
+            if self.problem is None or urgency >= self._failed_urgency:
+                self.problem, self._failed_urgency = problem, urgency
+            return problem is not None and not self._closed
 
     def _run(self, json_text: str) -> str | None:
         try:

@@ -4,11 +4,13 @@ from collections import deque
 from statistics import median
 
 from trieeg.cli.alarms.technical import BLIND, POOR_SIGNAL, Fault
-from trieeg.dsp.results import Features
+from trieeg.dsp.grid import HOP_S
+from trieeg.dsp.results import Features, Gap
 from trieeg.dsp.screening import FdStatus
 
 _HOPS = 20  # 10 s: a blink or a turn in bed is over sooner
 _RAISE, _CLEAR = 14, 6  # bad hops among them
+_MISSED_AT_ONCE = 4  # hops of one outage that count: beyond them it is `no_data`
 LOOKS_OF_A_SEIZURE = ("movement", "muscle", "railed")
 SEIZING_KINDS = ("discharge", "seizure")
 _NOT_EEG = ("noise", "tone")
@@ -31,28 +33,36 @@ class _Persistence:
 
     def __init__(self) -> None:
         self._recent: deque[bool] = deque(maxlen=_HOPS)
-        self._on = False
+        self.on = False
 
     def step(self, now: bool) -> bool:
         self._recent.append(now)
-        self._on = sum(self._recent) >= (_CLEAR if self._on else _RAISE)
-        return self._on
+        self.on = sum(self._recent) >= (_CLEAR if self.on else _RAISE)
+        return self.on
 
 
 class SignalWatch:
+    """`step` and `gap` return the `bad_signal` fault, with no message while the signal will do."""
+
     def __init__(self, channels: tuple[str, ...]) -> None:
         self._bad = {name: _Persistence() for name in channels}
-        self._blind = _Persistence()
+        self._blind, self._broken = _Persistence(), 0
         self._causes: dict[str, str] = {}
+        self._poor: str | None = None
         self._sizes: deque[float] = deque(maxlen=_HOPS)
+        self._hop = 0
 
     def step(self, features: Features, fd: FdStatus, *, seizing: bool) -> tuple[Fault, str | None]:
-        """The `bad_signal` fault and its message, which is None while the signal will do.
+        """Judge one hop.
 
         Args:
             fd: The screening's gates can tell a headset on a desk, whose quality may read good.
             seizing: A discharge is under way, and explains a large signal.
         """
+        self._miss(features.t - HOP_S)
+        self._hop += 1
+        self._broken = max(0, self._broken - 1)
+        self._blind.step(not features.watched)
         self._sizes.append(median(features.rms_uv.values()))
         bad = []
         for name, quality in features.quality.items():
@@ -61,12 +71,28 @@ class SignalWatch:
                 self._causes[name] = ADVICE[quality]
             if self._bad[name].step(faulty):
                 bad.append(name)
-        causes = "; ".join(f"{name} {self._causes[name]}" for name in bad)
-        if self._blind.step(not (features.watched or seizing)):
-            return BLIND, f"Cannot watch for seizures: {causes or 'no usable signal'}"
-        if not causes and fd.reason_code in _NOT_EEG:
-            causes = f"Is the headset on? The signal is {fd.note}"
-        return POOR_SIGNAL, causes or None
+        self._poor = "; ".join(f"{name} {self._causes[name]}" for name in bad) or None
+        if not self._poor and fd.reason_code in _NOT_EEG:
+            self._poor = f"Is the headset on? The signal is {fd.note}"
+        return self._verdict()
+
+    def gap(self, gap: Gap) -> tuple[Fault, str | None]:
+        """A link that keeps breaking gives few hops or none, so the missed ones count as blind."""
+        self._broken = _HOPS
+        self._miss(gap.t + gap.duration)
+        return self._verdict()
+
+    def _miss(self, until: float) -> None:
+        missed = int(until / HOP_S) - self._hop
+        self._hop += max(0, missed)
+        for _ in range(min(missed, _MISSED_AT_ONCE)):
+            self._blind.step(True)
+
+    def _verdict(self) -> tuple[Fault, str | None]:
+        if not self._blind.on:
+            return POOR_SIGNAL, self._poor
+        cause = "the link keeps dropping samples" if self._broken else "no usable signal"
+        return BLIND, f"Cannot watch for seizures: {self._poor or cause}"
 
     def unit_warning(self) -> str | None:
         """A doubt about the unit, if 10 s of signal are far from the size of any EEG."""

@@ -12,7 +12,7 @@ from trieeg.cli.calibrate.scoring import Scored, electrodes_for, score_all, scor
 from trieeg.cli.commands.calibrate import FitFlags
 from trieeg.cli.commands.screen import WindowFlags
 from trieeg.cli.flags import FileFlags
-from trieeg.cli.output import check_writable, console, to_json, warn
+from trieeg.cli.output import HTML_OPENING, check_writable, console, to_json, warn
 from trieeg.cli.screening.calibration_file import check_replaceable, write_calibration
 from trieeg.cli.text import printable
 from trieeg.dsp.calibration import cohort, triplets
@@ -55,9 +55,9 @@ def _check(fit: FitFlags, inputs: list[Path]) -> None:
         raise InputError("The published weights have none for age. Drop one of the two options.")
     if fit.output and fit.html and fit.output.resolve() == fit.html.resolve():
         raise InputError("--output and --html name the same file. Give each its own.")
-    for path in filter(None, (fit.output, fit.html)):
-        check_writable(path, inputs=inputs)
-        check_replaceable(path)
+    check_writable(fit.html, HTML_OPENING, inputs=inputs)
+    if fit.output:
+        check_replaceable(fit.output, inputs)
 
 
 def _study(

@@ -3,7 +3,7 @@
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import ClassVar
 
 from textual.app import App, ComposeResult
@@ -26,7 +26,7 @@ class Alerted(Message):
 
 
 class Dashboard(App[None]):
-    """With `stay`, the last frame remains when the signal ends."""
+    """The last frame remains when the signal ends with `stay`, or over an unseen seizure."""
 
     CSS_PATH = "layout.tcss"
     ENABLE_COMMAND_PALETTE = False
@@ -126,7 +126,9 @@ class Dashboard(App[None]):
 
     def _frame(self) -> None:
         session = self._session
-        if session.stopping or (session.finished.is_set() and not (self._stay or session.error)):
+        unseen = session.info.kind == "device" and any(a.ended for a in session.desk.alarms)
+        stay = self._stay or unseen or session.error
+        if session.stopping or (session.finished.is_set() and not stay):
             self.exit()
             return
         if self._tones != session.tones:
@@ -161,7 +163,8 @@ def show_dashboard(session: Session, *, stay: bool) -> None:
 def _screen_to_ourselves() -> Iterator[None]:
     """Textual draws on `sys.__stderr__`. Point that at the terminal, and native logs elsewhere."""
     original, saved = sys.__stderr__, os.dup(2)
-    with open(os.dup(1), "w", encoding="utf-8", errors="replace") as screen:  # noqa: PTH123
+    # A terminal that has been closed refuses the last flush, and the run must still end in order.
+    with suppress(OSError), os.fdopen(os.dup(1), "w", encoding="utf-8", errors="replace") as screen:
         if os.isatty(2):
             with open(os.devnull, "wb") as nowhere:  # noqa: PTH123
                 os.dup2(nowhere.fileno(), 2)

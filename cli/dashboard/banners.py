@@ -96,7 +96,13 @@ def _alarm(label: str, own: list[Alarm], t: float, width: int) -> Line:
     onset = alert.details.get("onset", alert.t)
     message, note = alert.message, clock(max(0, t - onset))
     if top.ended:
-        message, note = f"at {clock(onset)}. {top.ended.message}", "press a"
+        seen_to_end = top.ended.details["ended_by"] == "signal"
+        outcome = (
+            f"Over after {clock(top.ended.details['duration'])}"
+            if seen_to_end
+            else top.ended.message
+        )
+        message, note = f"at {clock(onset)}. {outcome}", "press a"
     elif top.acknowledged_at is not None:
         note += " ✓ seen"
     others = f"+{len(own) - 1} " if len(own) > 1 else ""

@@ -54,8 +54,15 @@ class Analysis:
         self._report(self.engine.push(chunk))
         for marker in chunk.markers:
             self._desk.publish(as_event(marker))
-        if self.engine.samples > received and not self._feed.silent:
-            self._desk.fault(NO_DATA, chunk.start / self.engine.info.rate, None)
+        # The watchdog hears any channel, and the analysed ones may be empty while others go on.
+        rate = self.engine.info.rate
+        silent_from = self.engine.hopper.bridge.stop / rate + SILENCE_S
+        if self.engine.t >= silent_from:
+            if not self._feed.silent:
+                for t in (silent_from, self.engine.t):
+                    self._desk.fault(NO_DATA, t, NO_SAMPLES)
+        elif self.engine.samples > received and not self._feed.silent:
+            self._desk.fault(NO_DATA, chunk.start / rate, None)
         if self._wide_band:
             for values in self._wide_band.push(chunk):
                 self.wide_band = {"type": "wide_band", **plain(values)}
@@ -90,6 +97,8 @@ class Analysis:
     def _gap(self, gap: Gap) -> None:
         """The watchdog goes by the wall clock, so it misses the gaps of a file read quickly."""
         self._desk.publish(as_event(gap))
+        fault, message = self._signal.gap(gap)
+        self._desk.fault(fault, gap.t + gap.duration, message)
         unnoticed = gap.duration >= SILENCE_S and not self._desk.has_fault(NO_DATA)
         if unnoticed and not self._feed.dropped:
             self._desk.fault(NO_DATA, gap.t + SILENCE_S, NO_SAMPLES)

@@ -14,7 +14,8 @@ from trieeg.stream.acquisition import Acquisition
 from trieeg.stream.pacing import Paced
 from trieeg.stream.recording import Recorder
 
-_SLOWEST = 0.1
+_SLOWEST, _FASTEST = 0.1, 10_000
+_LONGEST_S = 10**8
 
 
 class Feed(Acquisition):
@@ -31,8 +32,8 @@ class Feed(Acquisition):
         self.source = source
         device = source.info.kind == "device"
         try:
-            if flags.duration is not None and not 0 < flags.duration < math.inf:
-                raise InputError(f"--duration {flags.duration:g} is no time. Give seconds above 0.")
+            if flags.duration is not None and not 0 < flags.duration <= _LONGEST_S:
+                raise InputError(f"--duration must be above 0 and at most {_LONGEST_S} seconds.")
             self.speed = _speed(flags.speed, device=device, paced=paced)
             self.recorder = _recorder(source, settings, flags)
         except Exception:
@@ -66,8 +67,8 @@ def _speed(text: str | None, *, device: bool, paced: bool) -> float | None:
         speed = None if text == "max" else float(text)
     except ValueError:
         speed = math.nan
-    if speed is not None and not _SLOWEST <= speed < math.inf:
-        raise InputError(f"--speed {text} is no pace. Give a number from {_SLOWEST} up, or max.")
+    if speed is not None and not _SLOWEST <= speed <= _FASTEST:
+        raise InputError(f"--speed {text} is no pace. Give {_SLOWEST} to {_FASTEST}, or max.")
     return 1.0 if device else speed
 
 

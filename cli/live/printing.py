@@ -1,14 +1,12 @@
 """The monitor without a dashboard: JSON objects or plain lines on stdout."""
 
 import json
-import os
 import sys
-from collections.abc import Iterable
 
 from trieeg.cli.events import Event
 from trieeg.cli.live.session import Session
 from trieeg.cli.live.wording import sentence
-from trieeg.cli.output import warn
+from trieeg.cli.output import warn, write_lines
 
 _PATIENCE_S = 0.1
 _FEATURES_EVERY_S = 10
@@ -24,24 +22,15 @@ def print_events(session: Session, *, as_json: bool) -> None:
             lines = [json.dumps(event) for event in events]
         else:
             lines = [label + sentence(event) for event in events if _worth_a_line(event)]
-        if not write_lines(lines) and not (session.feed.recorder or session.relay.in_use):
+        if not write_lines(lines, sys.stdout) and not (
+            session.feed.recorder or session.relay.in_use
+        ):
             session.stop()
         for event in events:
             if as_json and event["type"] == "warning":
                 warn(event["message"])
         if over:
             return
-
-
-def write_lines(lines: Iterable[str]) -> bool:
-    """False if stdout has just turned out to be closed. Later output is discarded."""
-    try:
-        sys.stdout.writelines(f"{line}\n" for line in lines)
-        sys.stdout.flush()
-    except OSError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return False
-    return True
 
 
 def _worth_a_line(event: Event) -> bool:

@@ -4,6 +4,7 @@ import json
 import math
 from typing import TYPE_CHECKING
 
+from trieeg.cli.alarms.board import RANK
 from trieeg.cli.alarms.hook import AlertHook
 from trieeg.cli.alarms.technical import NOTIFY_FAILED
 from trieeg.cli.events import Event
@@ -39,7 +40,8 @@ class Relay:
         if event["type"] == "alert":
             text = json.dumps(event)
             if self._hook and event["kind"] != NOTIFY_FAILED.kind:
-                self._hook.send(event["kind"], text)
+                urgency = RANK[event["priority"]] if event["state"] == "start" else -1
+                self._hook.send(event["kind"], text, urgency)
             if self._outlets:
                 self._outlets.push_alert(text)
         elif event["type"] == "features" and self._outlets:

@@ -9,12 +9,12 @@ from contextlib import ExitStack
 
 from trieeg.cli.flags import SourceFlags
 from trieeg.cli.live.feed import Feed
-from trieeg.cli.live.printing import print_events, write_lines
+from trieeg.cli.live.printing import print_events
 from trieeg.cli.live.relay import Relay
 from trieeg.cli.live.session import Session, SessionOptions
 from trieeg.cli.live.signals import stop_on_signals
 from trieeg.cli.live.wording import summary_lines
-from trieeg.cli.output import warn
+from trieeg.cli.output import warn, write_lines
 from trieeg.cli.run_flags import AlarmFlags, RunFlags
 from trieeg.dsp.settings import resolve_settings
 from trieeg.stream import NoResultError
@@ -55,14 +55,17 @@ def run_monitor(
             else:
                 print_events(session, as_json=as_json)
             shown.set()
+            interrupted = session.stopping or not session.finished.is_set()
         summary = session.summary()
-        write_lines([json.dumps(summary)] if as_json else summary_lines(summary))
+        write_lines([json.dumps(summary)] if as_json else summary_lines(summary), sys.stdout)
     for problem in (relay.problem, feed.recorder and feed.recorder.status.error):
         if problem:
             warn(problem)
     if session.error:
         raise session.error
-    if not summary["samples"] and not session.stopping:
+    if session.analysis is None:  # the compiler cannot be stopped, and would crash a tidy exit
+        os._exit(0)
+    if not summary["samples"] and not interrupted:
         raise NoResultError(f"{source.info.name} gave no samples. Check that it is sending.")
 
 

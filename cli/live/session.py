@@ -22,6 +22,7 @@ from trieeg.dsp.scope import Scope
 from trieeg.dsp.settings import Settings
 from trieeg.dsp.warmup import warm_up
 from trieeg.stream import Marker
+from trieeg.stream.selection import moved_electrodes
 
 _ROUND_S = 0.1
 _LOGGED = ("alert", "warning", "action")
@@ -68,7 +69,7 @@ class Session:
             self.desk.listeners.append(self.outbox.put)
 
     def __enter__(self) -> Self:
-        for warning in self.info.warnings:
+        for warning in (*self.info.warnings, *moved_electrodes(self.info, self.settings.selection)):
             self.desk.warn(0.0, warning)
         if self.info.kind == "device":  # it is recorded even while the kernels compile
             self.feed.start()
@@ -162,12 +163,16 @@ class Session:
                 self._fail("acquisition", self.feed.error)
             self._check(last=True)
         finally:
-            self.feed.close()
-            self.finished.set()
+            self._finish()
+
+    def _finish(self) -> None:
+        self.feed.close()
+        self.finished.set()
 
     def _follow(self) -> None:
-        if self.feed.speed is not None:
-            warm_up()
+        warm_up()
+        if self.stopping:
+            return
         scope = self.scope if self.options.dashboard else None
         self.analysis = analysis = Analysis(
             self.feed, self.settings, self.desk, scope, wide_band=self.options.wide_band
@@ -186,6 +191,8 @@ class Session:
             if tone := self.desk.tone_due():
                 self._play(tone)
             self._guard("supervision", self._check)
+            if self.stopping and self.analysis is None:  # do not wait for the compiler
+                self._finish()
             self._wake.wait(_ROUND_S)
             self._wake.clear()
 

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from trieeg.cli.output import check_writable
 from trieeg.cli.screening.versioned import check_not_newer, read_versioned, write_versioned
 from trieeg.dsp.screening.reference import Calibration
 from trieeg.stream import InputError
@@ -21,8 +22,9 @@ def read_calibration(path: Path) -> Calibration:
         ) from None
 
 
-def check_replaceable(path: Path) -> None:
+def check_replaceable(path: Path, inputs: list[Path]) -> None:
     check_not_newer(path, _KIND)
+    check_writable(path, f'{{\n  "format": "trieeg-{_KIND}"', inputs=inputs)
 
 
 def write_calibration(path: Path, calibration: Calibration) -> None:

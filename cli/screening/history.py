@@ -25,7 +25,8 @@ def run_history(
     name: str | None, export: Path | None, delete: str | None, *, confirmed: bool, as_json: bool
 ) -> None:
     everything, problems = store.load()
-    check_writable(export, inputs=store.folder().glob("*"))
+    opening = '{"screenings"' if export and export.suffix.lower() == ".json" else "id,"
+    check_writable(export, opening, inputs=store.folder().glob("*"))
     for problem in problems:
         warn(problem)
     chosen = {

@@ -11,7 +11,7 @@ from trieeg.cli.commands.screen import ResultFlags, WindowFlags
 from trieeg.cli.flags import SourceFlags
 from trieeg.cli.live.feed import Feed
 from trieeg.cli.live.signals import stop_on_signals
-from trieeg.cli.output import check_writable, console, progress, to_json, warn
+from trieeg.cli.output import HTML_OPENING, check_writable, console, progress, to_json, warn
 from trieeg.cli.run_flags import RunFlags
 from trieeg.cli.screening import store
 from trieeg.cli.screening.calibration_file import read_calibration
@@ -24,6 +24,7 @@ from trieeg.dsp.screening import Screening, ScreeningPlan
 from trieeg.dsp.screening.reasons import Reason
 from trieeg.dsp.screening.reference import PUBLISHED
 from trieeg.stream import InputError, NoResultError, Source
+from trieeg.stream.selection import moved_electrodes
 
 
 def run_screen(
@@ -42,7 +43,7 @@ def run_screen(
         calibration=read_calibration(wanted.calibration) if wanted.calibration else PUBLISHED,
         age=wanted.age,
     )
-    check_writable(wanted.html, inputs=[spec, *filter(None, [wanted.calibration])])
+    check_writable(wanted.html, HTML_OPENING, inputs=[spec, *filter(None, [wanted.calibration])])
     if wanted.html and run.record and wanted.html.resolve() == run.record.resolve():
         raise InputError("--html and --record name the same file. Give each its own.")
     attended = not as_json and sys.stdout.isatty() and not console().is_dumb_terminal
@@ -50,7 +51,8 @@ def run_screen(
         info = source.info
         engine = Engine(info, channels=flags.channels, mains=flags.mains, screening=plan)
         result, recording = _screen(source, engine, run, attended=attended)
-    for warning in (*info.warnings, *source.status.warnings):
+    moved = moved_electrodes(info, engine.settings.selection)
+    for warning in (*info.warnings, *source.status.warnings, *moved):
         warn(warning)
     if source.status.wrong_rate and result.verdict:
         doubt = Reason("wrong_rate")

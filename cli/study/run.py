@@ -7,11 +7,9 @@ from rich.padding import Padding
 from rich.table import Table as Grid
 
 from trieeg.cli.commands.study import StudyFlags
-from trieeg.cli.compiling import announce_compiling
 from trieeg.cli.flags import FileFlags
-from trieeg.cli.output import console, to_json, warn
+from trieeg.cli.output import HTML_OPENING, check_writable, console, to_json, warn
 from trieeg.cli.report.page import write_page
-from trieeg.cli.review.outputs import Outputs
 from trieeg.cli.study.analyses import Study, analyse
 from trieeg.cli.study.load import load
 from trieeg.cli.study.request import TITLES, checked
@@ -28,8 +26,7 @@ def run_study(
     path: Path, what: StudyFlags, flags: FileFlags, html: Path | None, *, as_json: bool
 ) -> None:
     request = checked(what)
-    Outputs(html=html).check(path)
-    announce_compiling()
+    check_writable(html, HTML_OPENING, inputs=[path])
     material = load(path, flags, request)
     for warning in material.warnings:
         warn(warning)

@@ -5,6 +5,7 @@ The measured margin of each limit is in docs/screening-method.md.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import compress
 from statistics import median
 
 import numpy as np
@@ -12,6 +13,7 @@ from numpy.typing import NDArray
 
 from trieeg.dsp.jit import vector_kernel
 from trieeg.dsp.measures.spectrum import BIN_HZ, bins
+from trieeg.dsp.screening.indices import BLOCK_S
 from trieeg.dsp.screening.reasons import Reason
 from trieeg.dsp.screening.seconds import KEPT_BINS, Second, peak_share
 from trieeg.stream.types import Floats, StreamInfo
@@ -21,6 +23,8 @@ STEADY_POWER = 0.08  # SD of the log of 4-14 Hz power; even noise varies twice a
 PULSE_KURTOSIS = 6.0
 BRIDGED_UV = 1.4  # a pair's difference from 2 to 40 Hz
 MIN_RMS_UV = 2.0
+# Over 10 s, in which noise gives 0.1. Under an average reference one channel may fade by itself.
+CHANCE_COHERENCE, CLEAR_COHERENCE, STRONG_COHERENCE = 0.15, 0.25, 0.6
 
 _HZ = np.arange(KEPT_BINS.stop) * BIN_HZ
 _RHYTHM, _BROAD = bins(4, 14.5), bins(2, 25)
@@ -68,6 +72,11 @@ def summarise(seconds: Sequence[Second]) -> Summary:
     return Summary(power, coherence, difference, steadiness[:2], variation)
 
 
+def block_coherence(seconds: Sequence[Second]) -> Floats:
+    """Blocks x 3: each channel's best coherence with another, in 10 s blocks 2 s apart."""
+    return _block_coherence(np.array([second.spectra[:, _BROAD] for second in seconds]))
+
+
 class Gates:
     def __init__(self, info: StreamInfo, channels: tuple[str, ...]) -> None:
         self._channels = channels
@@ -94,11 +103,27 @@ class Gates:
         if strangers := self._strangers(summary, peak, chance):
             hum = median(max(second.contact.mains_uv) for second in seconds)
             return Reason("mains" if hum > 3 * rms else "noise", strangers)
+        if lapsed := self.lapsed(seconds):
+            return Reason("noise", lapsed)
         if bridged := self._bridged(summary, chance, rhythmic=rhythm.db >= least_db):
             return Reason("bridged", bridged)
         if rhythm.db < least_db:
             return Reason("no_rhythm")
         return Reason("wrong_unit") if rms < MIN_RMS_UV else rhythm
+
+    def lapsed(self, seconds: Sequence[Second]) -> tuple[str, ...]:
+        """Channels that share their signal for some 10 s, and only by chance for another 10.
+
+        That is an electrode coming off, which the mean over a minute would hide. Bipolar channels
+        share too little to tell.
+        """
+        if any("-" in name for name in self._channels):
+            return ()
+        best = block_coherence(seconds)
+        if best.max(axis=1).min() < CHANCE_COHERENCE and best.max() > CLEAR_COHERENCE:
+            return self._channels
+        fallen = (best.min(axis=0) < CHANCE_COHERENCE) & (best.max(axis=0) > STRONG_COHERENCE)
+        return tuple(compress(self._channels, fallen))
 
     def _rhythm(self, power: Floats) -> Rhythm:
         db = 10 * np.log10(power + 1e-30)
@@ -158,6 +183,25 @@ def _is_tone(summary: Summary, peak: int, spare_db: float, chance: float) -> boo
     if steady > 0.1 + 2 * chance and (1 - steady) * 10 ** (spare_db / 10) < 1:
         return True
     return bool(summary.steadiness[:, _RHYTHM].max() > 0.25 + 2.7 * chance)
+
+
+@vector_kernel
+def _block_coherence(spectra: NDArray[np.complex128]) -> Floats:
+    count, _, width = spectra.shape
+    best = np.zeros(((count - BLOCK_S) // 2 + 1, 3))
+    for block in range(len(best)):
+        stop = count - 2 * block
+        for a in range(3):
+            b, mean = (a + 1) % 3, 0.0
+            for k in range(width):
+                cross, first, second = 0j, 1e-30, 1e-30
+                for n in range(stop - BLOCK_S, stop):
+                    x, y = spectra[n, a, k], spectra[n, b, k]
+                    cross += x * y.conjugate()
+                    first, second = first + x.real**2 + x.imag**2, second + y.real**2 + y.imag**2
+                mean += (cross.real**2 + cross.imag**2) / (first * second * width)
+            best[block, a], best[block, b] = max(best[block, a], mean), max(best[block, b], mean)
+    return best
 
 
 @vector_kernel

@@ -118,8 +118,9 @@ class Screener:
         return self._t - newest.start > STALE_S or self._t - middle.start > 2 * self.plan.seconds
 
     def _score(self) -> None:
-        """The gates judge a whole window's mean, so a few new seconds cannot change their mind."""
-        if self._t - self._checked_at >= _RECHECK_S:
+        """All gates but one judge a whole window's mean, which a few new seconds hardly move."""
+        lapsed = self.plan.reject and self._fd is not None and self._gates.lapsed(self._seconds)
+        if lapsed or self._t - self._checked_at >= _RECHECK_S:
             self._checked_at, checked = self._t, self._assess(self._seconds)
             self._fd = checked.fd
             self._reason = Reason(checked.reason_code) if checked.reason_code else None

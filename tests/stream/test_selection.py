@@ -3,7 +3,7 @@ import pytest
 
 from trieeg.stream import InputError, StreamInfo
 from trieeg.stream.labels import may_be_eeg, site, tidy
-from trieeg.stream.selection import select_all, select_channels
+from trieeg.stream.selection import moved_electrodes, select_all, select_channels
 
 
 def stream(labels, **fields):
@@ -64,6 +64,15 @@ def test_the_command_that_an_error_suggests_works():
         select_channels(info)
     suggestion = str(caught.value).rpartition("--channels ")[2]
     assert select_channels(info, suggestion).inputs == ((1,), (2,), (3,))
+
+
+def test_named_electrodes_are_not_passed_off_as_others():
+    info = stream(["F3", "Fz", "F4", "P3"])
+    with pytest.raises(InputError, match=r"--channels 1,2,3$"):
+        select_channels(info)
+    [warning] = moved_electrodes(info, select_channels(info, "P3=4,P4=2,Oz=3"))
+    assert "Taking Fz as P4, F4 as Oz." in warning
+    assert moved_electrodes(info, select_channels(info, "1,2,3")) == []
 
 
 @pytest.mark.parametrize("spec", ["Q9", "", "P3,", "P3=0", "P3=4", "P3,P3", "P3=1,P4=1", "²"])

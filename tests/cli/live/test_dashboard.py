@@ -86,7 +86,7 @@ def test_a_closed_terminal_closes_the_recording(tmp_path):
     with Terminal("monitor", "sim", "--speed", 5, "--record", path) as terminal:
         terminal.expect("No alarm. Watching")
         os.close(terminal.master)
-        terminal.process.wait(PATIENCE_S)
+        assert terminal.process.wait(PATIENCE_S) == 0
     assert read_log(path).closed
     assert read_whole(open_source(path))[0].shape[1] > 5 * 250
 
@@ -115,6 +115,15 @@ def test_outside_text_stays_text_and_no_color_is_respected(tmp_path):
         )
         colours = re.findall(rb"[34]8;2;(\d+);(\d+);(\d+)", terminal.raw)
         assert all(red == green == blue for red, green, blue in colours)
+
+
+def test_the_first_run_says_that_it_compiles_and_can_be_left(tmp_path):
+    with Terminal("monitor", "sim", env={"NUMBA_CACHE_DIR": str(tmp_path / "cache")}) as terminal:
+        terminal.expect("COMPILING", "happens once", "Not watching")
+        wait_until(lambda: list(tmp_path.glob("cache/*/*.nbc")))
+        assert "FAILED" not in terminal.text
+        terminal.press("q")
+        assert terminal.wait() == 0
 
 
 def test_a_tiny_terminal_does_not_crash_it():

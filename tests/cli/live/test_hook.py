@@ -34,12 +34,26 @@ def test_a_hung_command_delays_no_other_kind_and_is_killed(tmp_path):
         "text == 'hang' and threading.Event().wait()"
     )
     hook = AlertHook(python(code, tmp_path), timeout_s=4)
-    hook.send("wcc_rise", "hang")
-    hook.send("seizure", "urgent")
+    hook.send("wcc_rise", "hang", 0)
+    hook.send("seizure", "urgent", 2)
     wait_until((tmp_path / "urgent").exists)
     assert hook.problem is None
     assert "took over 4 s" in wait_until(lambda: hook.problem)
     assert not psutil.pid_exists(int((tmp_path / "hang").read_text()))
+
+
+def test_a_failed_high_alarm_is_retried_and_no_lesser_success_clears_it(tmp_path):
+    log = tmp_path / "log"
+    code = "import sys; t = input(); open(sys.argv[1], 'a').write(t); sys.exit(t == 'bad')"
+    hook = AlertHook(python(code, log), timeout_s=60)
+    hook.send("seizure", "bad", 2)
+    hook.send("seizure", "end", -1)
+    wait_until(lambda: log.exists() and log.read_text() == "badbadbadend")
+    hook.send("seizure", "low", 0)
+    wait_until(lambda: log.read_text().endswith("low"))
+    assert "status 1" in hook.problem
+    hook.send("test", "good", 2)
+    wait_until(lambda: hook.problem is None)
 
 
 def test_a_failing_command_raises_a_technical_alarm():

@@ -1,5 +1,6 @@
 """`trieeg monitor` without a terminal."""
 
+import os
 import signal
 import subprocess
 
@@ -8,6 +9,7 @@ import pytest
 
 from support.command import PATIENCE_S, TRIEEG, Running, monitor, run, wait_until
 from support.recordings import read_whole, write_edf
+from support.senders import Sender
 from support.signals import simulated
 from trieeg.devices import open_source
 from trieeg.stream.recording import read_log
@@ -65,6 +67,32 @@ def test_a_headset_on_a_desk_does_not_pass_for_a_quiet_night(tmp_path):
     noise = 20 * np.random.default_rng(0).standard_normal((3, 100 * 250))
     events = monitor(write_edf(tmp_path / "desk.edf", noise, 250, ["P3", "P4", "Oz"]))
     assert "noise, not EEG" in alerts(events, "bad_signal")[0]["message"]
+
+
+@pytest.mark.parametrize("every", [100, 250])
+def test_a_link_that_keeps_breaking_is_an_alarm(tmp_path, every):
+    info, data = simulated("healthy", 60)
+    data[:, np.arange(data.shape[1]) % every < 20] = np.nan
+    np.savetxt(tmp_path / "a.csv", data.T, "%.2f", ",", header=",".join(info.labels), comments="")
+    first, second, _ = alerts(monitor(tmp_path / "a.csv", "--rate", 250), "bad_signal")
+    assert first["t"] < 8
+    assert "keeps dropping" in first["message"]
+    assert second["priority"] == "high"
+
+
+def test_a_device_that_gives_no_value_exits_with_3(tmp_path):
+    with Sender(tmp_path / "sender", np.full((3, 250), np.nan), labels=("P3", "P4", "Oz")):
+        assert "no samples" in run("monitor", "lsl", "--duration", 2, status=3).stderr
+
+
+def test_ctrl_c_does_not_wait_for_the_compiler(tmp_path):
+    cold = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    with Running("monitor", "sim", env=cold, stderr=subprocess.PIPE) as running:
+        with running.process.stderr as errors:
+            assert "Compiling" in errors.readline()
+        assert running.stop()["samples"] == 0
+        assert running.process.returncode == 0
+    assert not list(tmp_path.glob("cache/*/entropy*"))  # among the last to be compiled
 
 
 def test_plain_lines_keep_outside_text_as_text(tmp_path):

@@ -27,13 +27,17 @@ def seconds(start, stop):
     return Chunk(start * 250, DATA[:, start * 250 : stop * 250])
 
 
-@pytest.fixture
-def session():
-    source = Scripted(seconds(0, 3), labels=INFO.labels)
+def started(source):
     settings = resolve_settings(source.info, None, None, None)
     feed = Feed(source, settings, RunFlags(), paced=True)
-    relay = Relay(INFO.labels, None, 1, None)
-    with Session(feed, settings, relay, SessionOptions(dashboard=True)) as running:
+    return Session(
+        feed, settings, Relay(INFO.labels, None, 1, None), SessionOptions(dashboard=True)
+    )
+
+
+@pytest.fixture
+def session():
+    with started(Scripted(seconds(0, 3), labels=INFO.labels)) as running:
         wait_until(lambda: running.scope.picture)
         yield running
 
@@ -56,6 +60,18 @@ def test_silence_hides_old_values_until_samples_return(session):
     session.feed.source.script.put(seconds(9, 12))
     wait_until(lambda: any(e.get("state") == "end" for e in session.desk.history))
     assert [e["duration"] for e in session.desk.history if e["type"] == "gap"] == [6]
+
+
+def test_values_on_other_channels_do_not_hide_that_the_analysed_ones_are_empty():
+    data = np.vstack((DATA[:, :1500], np.ones(1500)))
+    data[:3, 500:] = np.nan
+    source = Scripted(labels=(*INFO.labels, "AUX"))
+    with started(source) as session:
+        wait_until(lambda: session.analysis)
+        source.script.put(Chunk(0, data))
+        wait_until(lambda: session.analysis.engine.t == 6)
+        wait_until(lambda: [a for a in session.desk.alarms if a.alert.t == 3.5])
+        assert "!! NO DATA" in screen(session)
 
 
 def test_a_dead_acquisition_thread_is_a_high_alarm(session):

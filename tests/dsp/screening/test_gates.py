@@ -69,6 +69,10 @@ KINDS = {
         "noise",
     ),
     "one electrode off": (lambda d: d.replaced(d.noise(1, channels=1)), "noise"),
+    "all off for the last 14 s": (
+        lambda d: np.where(d.t < 8 + d.seconds - 14, d.eeg(), d.noise(1, 8)),
+        "noise",
+    ),
     "white on the clip": (lambda d: d.clip(0), "no_rhythm"),
     "pink on the clip": (lambda d: d.clip(1), "no_rhythm"),
     "brown on the clip": (lambda d: d.clip(2), "no_rhythm"),
