@@ -29,6 +29,15 @@ def pytest_configure(config):
     confine_lsl(folder.name)
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_sessionstart(session):
+    """Compile once, before the workers start, so that no test of a live link waits for it."""
+    if not hasattr(session.config, "workerinput"):
+        from trieeg.dsp.warmup import warm_up
+
+        warm_up()
+
+
 @pytest.fixture(autouse=True)
 def home(tmp_path, monkeypatch):
     monkeypatch.setenv("TRIEEG_HOME", str(tmp_path / "home"))

@@ -7,11 +7,12 @@ import subprocess
 import numpy as np
 import pytest
 
-from support.command import PATIENCE_S, TRIEEG, Running, monitor, run, wait_until
+from support.command import PATIENCE_S, TRIEEG, Running, monitor, run, strict_json, wait_until
 from support.recordings import read_whole, write_edf
 from support.senders import Sender
 from support.signals import simulated
 from trieeg.devices import open_source
+from trieeg.devices.lsl.library import pylsl
 from trieeg.stream.recording import read_log
 
 
@@ -163,6 +164,18 @@ def test_a_closed_pipe_ends_a_run_that_has_no_other_use():
         process.stdout.close()
         assert process.wait(PATIENCE_S) == 0
         assert b"Error" not in process.stderr.read()
+
+
+def test_features_and_alerts_reach_an_lsl_listener():
+    def first_sample(name):
+        (found,) = pylsl().resolve_byprop("name", name, timeout=PATIENCE_S)
+        return pylsl().StreamInlet(found).pull_sample(timeout=PATIENCE_S)[0]
+
+    with Running("monitor", "sim:discharges", "--speed", 20, "--lsl-out", "cot") as running:
+        alert, row = strict_json(first_sample("cot-alerts")[0]), first_sample("cot-features")
+        assert running.expect(type="alert", t=alert["t"], kind=alert["kind"]) == alert
+        printed = running.expect(type="features", t=row[0])
+    assert (row[1], row[4]) == (printed["mean_frequency_hz"], printed["theta_wcc"])
 
 
 def test_wide_band_is_off_unless_asked_for():
