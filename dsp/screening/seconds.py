@@ -22,6 +22,7 @@ _WINDOW_S = WINDOW / RATE
 _WORST_FIRST = (*CONTACT_FAULTS, "muscle", "movement")
 _SLOW_START, _SLOW_STOP = bins(2, 7).start, bins(2, 7).stop
 _SURGE = 10**0.8  # 8 dB
+_CONSTANT = 1.02
 _USUAL_SEGMENTS, _LEAST_SEGMENTS = 45, 6
 _LONGEST_SURGE_S = 600
 _TINY_UV = (1e-9, 0.08)  # EEG in volts or millivolts. An idle amplifier is noisier than this
@@ -88,6 +89,12 @@ def _slow_powers(spectra: NDArray[np.complex128]) -> Floats:
                 powers[0] += (own.real**2 + own.imag**2) / len(spectra)
                 powers[1] += (apart.real**2 + apart.imag**2) / len(spectra)
     return powers
+
+
+def _is_constant(seconds: list[Second]) -> bool:
+    """A machine's slow wave passes for a seizure, but no seizure keeps its power so exactly."""
+    powers = [_slow_powers(second.spectra[np.newaxis])[0] for second in seconds]
+    return len(powers) == SEGMENT_S and max(powers) < _CONSTANT * min(powers)
 
 
 class SurgeWatch:
@@ -174,7 +181,7 @@ class Segments:
         elif (
             not self._fault and self._waiting and (seizing or self.surges.surging(t, self._waiting))
         ):
-            self._fault = Reason("surge")
+            self._fault = Reason("tone" if _is_constant(self._waiting) else "surge")
         usable = self._usable()
         if self._fault and t > self._settle:
             self.losses[self._fault] += SEGMENT_S

@@ -80,6 +80,7 @@ KINDS = {
     "mains": (lambda d: d.tone(50.02 if d.rate > 100 else 49, 300) + d.noise(0, 1), "mains"),
     "mains over noise": (lambda d: d.tone(50 if d.rate > 100 else 49, 80) + d.noise(1), "mains"),
     "tone": (lambda d: d.tone(d.between(4, 30), d.between(10, 300)), "tone"),
+    "tone slow enough to pass for a seizure": (lambda d: d.tone(5.3, 40) + d.noise(0, 1), "tone"),
     "tone in phase": (lambda d: d.tone(10, 40, 0) + d.noise(0, 0.3), "tone"),
     "tone in noise": (lambda d: d.tone(d.between(5, 13), 8) + d.clip(1), "tone"),
     "square wave": (lambda d: 30 * np.tanh(d.tone(d.between(5, 12), 3)) + d.noise(0, 1), "tone"),
