@@ -13,11 +13,11 @@ import psutil
 from targets import Targets
 from threadpoolctl import threadpool_limits
 
-from trieeg.cli.events import as_event
-from trieeg.cli.live.feed import Feed
-from trieeg.cli.live.relay import Relay
-from trieeg.cli.live.session import Session, SessionOptions
-from trieeg.cli.run_flags import RunFlags
+from trieeg.cli.bedside.feed import Feed
+from trieeg.cli.bedside.listeners.relay import Relay
+from trieeg.cli.bedside.session import Session, SessionOptions
+from trieeg.cli.reading.run_flags import RunFlags
+from trieeg.cli.writing.events import as_event
 from trieeg.devices import open_source, timeline
 from trieeg.dsp import Engine, Features
 from trieeg.dsp.settings import resolve_settings

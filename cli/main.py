@@ -44,7 +44,7 @@ def _root(
 def _announcing(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def run(**values: Any) -> None:
-        from trieeg.cli.compiling import announce_compiling
+        from trieeg.cli.writing.compiling import announce_compiling
 
         announce_compiling()
         command(**values)
@@ -75,6 +75,6 @@ def main() -> None:
     try:
         build_app()(prog_name="trieeg")
     except Exception as error:
-        from trieeg.cli.output import explain
+        from trieeg.cli.writing.terminal import explain
 
         sys.exit(explain(error))

@@ -1,4 +1,4 @@
-"""One module for each command, holding a function of the same name.
+"""One package for each command, whose `__init__` holds a function of the same name.
 
-These modules are all imported for `--help`, so they import anything heavy inside the function.
+Those are all imported for `--help`, so they import their work inside the function.
 """

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from support.signals import simulated
-from trieeg.cli.events import as_event
+from trieeg.cli.writing.events import as_event
 from trieeg.dsp import Alert, Engine, Features, Gap
 from trieeg.stream import Chunk, InputError
 

@@ -10,8 +10,8 @@ import pytest
 
 from support.command import Running, monitor, run, strict_json
 from support.senders import CYTON_UV, SERIAL, Sender, ramp, write_playback
-from trieeg.cli.discovery import show_devices
-from trieeg.cli.flags import SourceFlags
+from trieeg.cli.commands.devices.run import show_devices
+from trieeg.cli.reading.flags import SourceFlags
 from trieeg.devices import open_source
 from trieeg.devices.serial.discovery import discover
 

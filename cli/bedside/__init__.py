@@ -1,0 +1,1 @@
+"""A running monitor: its threads, alarms and listeners. It knows no screen and no flag."""

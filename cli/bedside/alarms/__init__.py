@@ -1,0 +1,1 @@
+"""Alarms as on a bedside monitor: what raises them, their states and their sound."""

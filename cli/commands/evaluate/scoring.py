@@ -1,0 +1,81 @@
+"""Running one recording through the engine, and scoring its alerts."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from trieeg.cli.commands.evaluate.reference import reference_for
+from trieeg.cli.reading.flags import FileFlags
+from trieeg.dsp.engine import Engine
+from trieeg.dsp.evaluation import Score, score
+from trieeg.dsp.grid import HOP_S
+from trieeg.dsp.results import Alert, Features
+from trieeg.stream import NoResultError
+
+_WELL_WATCHED = 0.8
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scored:
+    """`annotations` is None for a recording that is taken as free of seizures for want of any."""
+
+    path: Path
+    annotations: Path | None
+    channels: tuple[str, ...]
+    sensitivity: str
+    score: Score
+    alarm_times: tuple[float, ...]
+    warnings: tuple[str, ...]
+
+
+def score_file(
+    path: Path, flags: FileFlags, sensitivity: str | None, advance: Callable[[float], None]
+) -> Scored:
+    """`advance` is told the share done.
+
+    Raises:
+        InputError: The recording or its annotations cannot be read.
+        NoResultError: It is too short to score.
+    """
+    reference = reference_for(path)
+    alerts: list[Alert] = []
+    hops = watched = 0
+    with flags.open(str(path.absolute())) as source:  # a file, even one named `sim`
+        info = source.info
+        engine = Engine(info, channels=flags.channels, mains=flags.mains, sensitivity=sensitivity)
+        for result in engine.run(source):
+            if isinstance(result, Alert):
+                alerts.append(result)
+            elif isinstance(result, Features):
+                hops += 1
+                watched += bool(result.watched)
+                if info.duration and result.t.is_integer():
+                    advance(min(result.t / info.duration, 1.0))
+        warnings = [*info.warnings, *source.status.warnings, *reference.warnings]
+    if not hops:
+        raise NoResultError(
+            "It has no half second of unbroken signal. Check --channels and --rate."
+        )
+    seizures = [(each.onset, each.end) for each in reference.seizures if each.onset < engine.t]
+    if beyond := len(reference.seizures) - len(seizures):
+        warnings.append(
+            f"{beyond} of its seizures would begin after its end at {engine.t:g} s, and cannot be "
+            "scored. Check that the annotations are this recording's, and in seconds."
+        )
+    if watched < _WELL_WATCHED * hops:
+        warnings.append(f"Only {watched / hops:.0%} of it could be watched for seizures.")
+    return Scored(
+        path=path,
+        annotations=reference.path,
+        channels=engine.channels,
+        sensitivity=engine.settings.sensitivity,
+        score=score(
+            seizures,
+            alerts,
+            duration=engine.t,
+            signal_s=engine.samples / info.rate,
+            watched_s=watched * HOP_S,
+        ),
+        alarm_times=tuple(a.t for a in alerts if (a.kind, a.state) == ("seizure", "start")),
+        warnings=tuple(warnings),
+    )

@@ -1,0 +1,51 @@
+"""The one widget of the dashboard: a rectangle that a panel function fills."""
+
+from collections.abc import Callable
+
+from rich.segment import Segment
+from rich.style import Style
+from textual.geometry import Region
+from textual.strip import Strip
+from textual.widget import Widget
+
+from trieeg.cli.commands.monitor.dashboard.drawing import Line
+from trieeg.cli.commands.monitor.dashboard.view import View
+
+Panel = Callable[[View, int, int], list[Line]]
+
+
+class Pane(Widget):
+    """Repaints only the lines that changed, which is most of what keeps the dashboard cheap."""
+
+    def __init__(self, panel: Panel, title: str = "", subtitle: str = "") -> None:
+        super().__init__(id=panel.__name__, classes="framed" if title else "")
+        self.border_title, self.border_subtitle = title, subtitle
+        self.first_line = 0
+        self._panel = panel
+        self._drawn: list[Line] = []
+        self._width = 0
+        self._styles: dict[str, Style] = {}
+
+    def show(self, view: View) -> None:
+        width, height = self.size
+        if not width or not height:
+            return
+        lines = self._panel(view, width, height)
+        self.first_line = max(0, min(self.first_line, len(lines) - height))
+        lines = [*lines[self.first_line :], *[[]] * height][:height]
+        before = self._drawn if width == self._width else []
+        changed = [y for y in range(height) if before[y : y + 1] != [lines[y]]]
+        self._drawn, self._width = lines, width
+        if changed:
+            self.refresh(Region(0, changed[0], width, changed[-1] + 1 - changed[0]))
+
+    def render_line(self, y: int) -> Strip:
+        parts = self._drawn[y] if y < len(self._drawn) else []
+        strip = Strip(Segment(text, self._style(style)) for text, style in parts if text)
+        return strip.adjust_cell_length(self._width, self._style(""))
+
+    def _style(self, words: str) -> Style:
+        """Textual works a widget's own style out afresh each time that it is asked."""
+        if words not in self._styles:
+            self._styles[words] = self.rich_style + Style.parse(words)
+        return self._styles[words]

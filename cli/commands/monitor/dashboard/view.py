@@ -1,0 +1,93 @@
+"""Everything that one frame shows, read from the session at one moment."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from trieeg.cli.bedside.alarms.board import Alarm
+from trieeg.cli.bedside.alarms.technical import ANALYSIS_BEHIND, NO_DATA
+from trieeg.cli.bedside.session import Session
+from trieeg.cli.writing import compiling
+from trieeg.cli.writing.events import Event
+from trieeg.dsp.scope import Picture
+from trieeg.dsp.settings import Settings
+from trieeg.stream import StreamInfo
+from trieeg.stream.recording import RecorderStatus
+
+_OLD_S = 2.0  # features older than this, as after a gap, are not the present
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class View:
+    """What the panels are given.
+
+    Attributes:
+        state: `LIVE`, `REPLAY` or `ENDED`; or `STARTING`, `COMPILING`, `NO DATA`, `BEHIND` or
+            `FAILED`, in which there is no picture, so that old values cannot look current.
+        full_scale_uv: The traces' range on each side of zero, or None to follow the signal.
+    """
+
+    info: StreamInfo
+    settings: Settings
+    state: str
+    t: float
+    speed: float | None
+    silence_s: float
+    lag_s: float
+    wrong_rate: bool
+    lost_share: float
+    picture: Picture | None
+    last_fd: float | None
+    unavailable: Mapping[str, str]
+    alarms: list[Alarm]
+    history: list[Event]
+    warnings: list[str]
+    wide_band: Event | None
+    recording: RecorderStatus | None
+    sound: str
+    pause_left_s: float
+    full_scale_uv: float | None
+
+
+def look(session: Session, full_scale_uv: float | None) -> View:
+    feed, desk, analysis, t = session.feed, session.desk, session.analysis, session.t
+    state, picture = _state(session), session.scope.picture
+    current = state in ("LIVE", "REPLAY", "ENDED") and picture is not None
+    if current and picture and analysis:
+        current = analysis.engine.t - picture.features.t < _OLD_S
+    device = session.info.kind == "device"
+    return View(
+        info=session.info,
+        settings=session.settings,
+        state=state,
+        t=t,
+        speed=feed.speed,
+        silence_s=feed.silence_s,
+        lag_s=feed.backlog_s + feed.source.status.lag_s if device else 0.0,
+        wrong_rate=feed.source.status.wrong_rate,
+        lost_share=min(1.0, session.lost_samples / max(1.0, t * session.info.rate)),
+        picture=picture if current else None,
+        last_fd=analysis.fd if analysis else None,
+        unavailable=analysis.unavailable if analysis else {},
+        alarms=desk.alarms,
+        history=desk.history,
+        warnings=desk.warnings,
+        wide_band=analysis.wide_band if analysis and current else None,
+        recording=feed.recorder.status if feed.recorder else None,
+        sound=desk.sound,
+        pause_left_s=desk.pause_left,
+        full_scale_uv=full_scale_uv,
+    )
+
+
+def _state(session: Session) -> str:
+    if session.error:
+        return "FAILED"
+    if session.finished.is_set():
+        return "ENDED"
+    if session.feed.silent or session.desk.has_fault(NO_DATA):
+        return "NO DATA"
+    if session.scope.picture is None:
+        return "COMPILING" if compiling.started.is_set() else "STARTING"
+    if session.desk.has_fault(ANALYSIS_BEHIND):
+        return "BEHIND"
+    return "REPLAY" if session.info.kind == "file" else "LIVE"

@@ -1,0 +1,52 @@
+"""A screening together with whom it was of, when, and from what."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from trieeg.cli.reading.history import Entry, new_id
+from trieeg.dsp.screening import Screening, ScreeningPlan
+from trieeg.stream import StreamInfo
+
+
+@dataclass(frozen=True)
+class Outcome:
+    result: Screening
+    plan: ScreeningPlan
+    info: StreamInfo
+    time: datetime | None
+    name: str | None
+    mmse: int | None
+    recording: Path | None
+
+    @property
+    def belongs_in_history(self) -> bool:
+        """Only a checked score of a real person, taken just now."""
+        live = self.info.kind == "device" and not self.info.simulated
+        trusted = self.result.reason_code not in ("unchecked", "wrong_rate")
+        return live and trusted and self.result.fd is not None
+
+    def as_json(self) -> dict[str, Any]:
+        return vars(self.result) | {
+            "settle": self.plan.settle,
+            "seconds": self.plan.seconds,
+            "calibration": self.plan.calibration.name,
+            "source": self.info.name,
+            "simulated": self.info.simulated,
+            "recording": self.recording,
+        }
+
+    def entry(self) -> Entry:
+        shared = ("verdict", "fd", "d", "s", "sd", "f_hz", "cutoff", "uncertainty", "channels")
+        return Entry(
+            id=new_id(),
+            time=self.time or datetime.now().astimezone(),
+            name=(self.name or "").strip(),
+            seconds=self.plan.seconds,
+            calibration=self.plan.calibration.name,
+            mmse=self.mmse,
+            source=self.info.name,
+            recording=str(self.recording.absolute()) if self.recording else None,
+            **{field: getattr(self.result, field) for field in shared},
+        )

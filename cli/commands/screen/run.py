@@ -1,0 +1,124 @@
+"""`trieeg screen`, from its options to its last line."""
+
+import sys
+from dataclasses import replace
+from datetime import datetime
+from pathlib import Path
+
+import typer
+
+from trieeg.cli.bedside.feed import Feed
+from trieeg.cli.bedside.signals import stop_on_signals
+from trieeg.cli.commands.screen.flags import ResultFlags
+from trieeg.cli.commands.screen.guided import guide_through
+from trieeg.cli.commands.screen.outcome import Outcome
+from trieeg.cli.commands.screen.summary import show
+from trieeg.cli.reading import history
+from trieeg.cli.reading.calibration_file import read_calibration
+from trieeg.cli.reading.flags import SourceFlags, WindowFlags
+from trieeg.cli.reading.run_flags import RunFlags
+from trieeg.cli.writing.as_json import to_json
+from trieeg.cli.writing.files import HTML_OPENING, check_writable
+from trieeg.cli.writing.terminal import console, progress, tell, warn
+from trieeg.dsp import Engine
+from trieeg.dsp.screening import Screening, ScreeningPlan
+from trieeg.dsp.screening.reasons import Reason
+from trieeg.dsp.screening.reference import PUBLISHED
+from trieeg.stream import InputError, NoResultError, Source
+from trieeg.stream.selection import moved_electrodes
+
+
+def run_screen(
+    spec: str,
+    window: WindowFlags,
+    wanted: ResultFlags,
+    flags: SourceFlags,
+    run: RunFlags,
+    *,
+    as_json: bool,
+) -> None:
+    plan = ScreeningPlan(
+        settle=window.settle,
+        seconds=window.seconds,
+        reject=not window.no_reject,
+        calibration=read_calibration(wanted.calibration) if wanted.calibration else PUBLISHED,
+        age=wanted.age,
+    )
+    check_writable(wanted.html, HTML_OPENING, inputs=[spec, *filter(None, [wanted.calibration])])
+    if wanted.html and run.record and wanted.html.resolve() == run.record.resolve():
+        raise InputError("--html and --record name the same file. Give each its own.")
+    attended = not as_json and sys.stdout.isatty() and not console().is_dumb_terminal
+    with flags.open(spec) as source:
+        info = source.info
+        engine = Engine(info, channels=flags.channels, mains=flags.mains, screening=plan)
+        result, recording = _screen(source, engine, run, attended=attended)
+    moved = moved_electrodes(info, engine.settings.selection)
+    for warning in (*info.warnings, *source.status.warnings, *moved):
+        warn(warning)
+    if source.status.wrong_rate and result.verdict:
+        doubt = Reason("wrong_rate")
+        result = replace(
+            result, verdict=None, reason=str(doubt), reason_code=doubt.code, distances={}
+        )
+    when = info.start_time if info.kind == "file" else datetime.now().astimezone()
+    outcome = Outcome(result, engine.screener.plan, info, when, run.name, wanted.mmse, recording)
+    kept = _keep(outcome)
+    if as_json:
+        print(to_json(outcome.as_json()))
+    elif attended or outcome.result.fd is not None:
+        show(outcome, console(), kept=kept)
+    if wanted.html:
+        from trieeg.cli.commands.screen.page import write_result_page
+
+        write_result_page(wanted.html, outcome)
+        tell(f"Wrote {wanted.html}")
+    if outcome.result.fd is None:
+        if attended:
+            raise typer.Exit(NoResultError.exit_status)
+        raise NoResultError(f"No result. {outcome.result.reason}")
+
+
+def _screen(
+    source: Source, engine: Engine, run: RunFlags, *, attended: bool
+) -> tuple[Screening, Path | None]:
+    """The result, and where the signal was recorded."""
+    if "fd" in engine.unavailable:
+        return engine.screener.result(), None
+    live = source.info.kind != "file"
+    feed = Feed(source, engine.settings, run, paced=live and attended)
+    result = guide_through(feed, engine, attended=attended) if live else _read_through(feed, engine)
+    if not feed.recorder:
+        return result, None
+    if problem := feed.recorder.status.error:
+        warn(problem)
+    return result, feed.recorder.status.path
+
+
+def _read_through(feed: Feed, engine: Engine) -> Screening:
+    """Read a recording until its first window is complete."""
+    stopped: list[bool] = []
+    with (
+        stop_on_signals(lambda: stopped.append(True)),
+        feed,
+        progress("Screening", engine.screener.plan.seconds) as advance,
+    ):
+        while not (engine.screener.first or stopped) and (chunks := feed.read()) is not None:
+            for chunk in chunks:
+                engine.push(chunk)
+            advance(engine.screener.status.usable)
+    if stopped and not engine.screener.first:
+        return engine.screener.refusal(Reason("stopped"))
+    engine.finish()
+    return engine.screener.result()
+
+
+def _keep(outcome: Outcome) -> bool:
+    """A store that cannot be written does not cost the result."""
+    if not outcome.belongs_in_history:
+        return False
+    try:
+        history.add(outcome.entry())
+    except OSError as error:
+        warn(f"This result could not be added to the history: {error}")
+        return False
+    return True

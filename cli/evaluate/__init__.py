@@ -1,1 +1,0 @@
-"""`trieeg evaluate`: alerts scored against annotated recordings."""

@@ -1,0 +1,1 @@
+"""What people give: shared flags, profiles, typed tables, labels and stored documents."""

@@ -1,1 +1,0 @@
-"""`trieeg review`: a whole recording as findings, JSON, tables and a page."""

@@ -1,1 +1,0 @@
-"""The `screen` and `history` commands."""

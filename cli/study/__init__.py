@@ -1,1 +1,0 @@
-"""`trieeg study`: reading a recording, running the analyses, and showing them."""

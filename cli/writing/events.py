@@ -1,0 +1,18 @@
+"""Results as the objects of `monitor --json`, the event log and `--on-alert`."""
+
+from typing import Any
+
+from trieeg.cli.writing.as_json import plain
+from trieeg.dsp.results import Alert, Features, Gap
+from trieeg.stream import Marker
+
+Event = dict[str, Any]
+
+_TYPES = {Features: "features", Alert: "alert", Gap: "gap", Marker: "marker"}
+
+
+def as_event(result: Features | Alert | Gap | Marker) -> Event:
+    """A JSON-ready object with `type` and `t`. An alert's details stand beside its fields."""
+    fields = plain(result)
+    details = fields.pop("details", {})
+    return {"type": _TYPES[type(result)], **fields, **details}

@@ -1,0 +1,124 @@
+"""A monitor that is not alive must not look it."""
+
+import threading
+
+import numpy as np
+import pytest
+
+from support.command import wait_until
+from support.recordings import read_whole
+from support.signals import Scripted, simulated
+from trieeg.cli.bedside.feed import Feed
+from trieeg.cli.bedside.listeners.relay import Relay
+from trieeg.cli.bedside.outbox import Outbox
+from trieeg.cli.bedside.session import Session, SessionOptions
+from trieeg.cli.commands.monitor.dashboard import banners, signal_panels
+from trieeg.cli.commands.monitor.dashboard.view import look
+from trieeg.cli.reading.run_flags import RunFlags
+from trieeg.devices import open_source
+from trieeg.dsp import Engine
+from trieeg.dsp.settings import resolve_settings
+from trieeg.stream import Chunk
+
+INFO, DATA = simulated("healthy", 150)
+
+
+def seconds(start, stop):
+    return Chunk(start * 250, DATA[:, start * 250 : stop * 250])
+
+
+def started(source):
+    settings = resolve_settings(source.info, None, None, None)
+    feed = Feed(source, settings, RunFlags(), paced=True)
+    return Session(
+        feed, settings, Relay(INFO.labels, None, 1, None), SessionOptions(dashboard=True)
+    )
+
+
+@pytest.fixture
+def session():
+    with started(Scripted(seconds(0, 3), labels=INFO.labels)) as running:
+        wait_until(lambda: running.scope.picture)
+        yield running
+
+
+def screen(session):
+    view = look(session, None)
+    panels = (banners.header, banners.alarms, signal_panels.traces)
+    return "".join(text for panel in panels for line in panel(view, 100, 9) for text, _ in line)
+
+
+def recorded(session):
+    session.close()
+    return read_whole(open_source(session.summary()["recording"]))[0]
+
+
+def test_silence_hides_old_values_until_samples_return(session):
+    wait_until(lambda: "!! NO DATA" in screen(session))
+    assert look(session, None).picture is None
+    assert "Not watching" in screen(session)
+    session.feed.source.script.put(seconds(9, 12))
+    wait_until(lambda: any(e.get("state") == "end" for e in session.desk.history))
+    assert [e["duration"] for e in session.desk.history if e["type"] == "gap"] == [6]
+
+
+def test_values_on_other_channels_do_not_hide_that_the_analysed_ones_are_empty():
+    data = np.vstack((DATA[:, :1500], np.ones(1500)))
+    data[:3, 500:] = np.nan
+    source = Scripted(labels=(*INFO.labels, "AUX"))
+    with started(source) as session:
+        wait_until(lambda: session.analysis)
+        source.script.put(Chunk(0, data))
+        wait_until(lambda: session.analysis.engine.t == 6)
+        wait_until(lambda: [a for a in session.desk.alarms if a.alert.t == 3.5])
+        assert "!! NO DATA" in screen(session)
+
+
+def test_a_dead_acquisition_thread_is_a_high_alarm(session):
+    session.feed.source.script.put(RuntimeError("driver fault"))
+    session.finished.wait()
+    assert "!!! MONITOR FAILED" in screen(session)
+    assert "LIVE" not in screen(session)
+
+
+def test_a_dead_analysis_is_shown_and_a_device_goes_on_recording(session, monkeypatch, home):
+    monkeypatch.setattr(Engine, "push", lambda *_: 1 / 0)
+    session.feed.source.script.put(seconds(3, 4))
+    wait_until(lambda: "!!! MONITOR FAILED" in screen(session))
+    session.feed.source.script.put(seconds(4, 8))
+    wait_until(session.feed.source.script.empty)
+    np.testing.assert_allclose(recorded(session)[:, :2000], DATA[:, :2000], atol=0.03)
+    assert len(list(home.glob("recordings/*.bdf"))) == 1
+
+
+def test_a_stuck_analysis_is_an_alarm_and_what_it_misses_is_counted_and_recorded(
+    session, monkeypatch
+):
+    stuck, release, push = threading.Event(), threading.Event(), Engine.push
+
+    def slow(engine, chunk):
+        stuck.set()
+        release.wait()
+        return push(engine, chunk)
+
+    monkeypatch.setattr(Engine, "push", slow)
+    try:
+        session.feed.source.script.put(seconds(3, 4))
+        stuck.wait()
+        session.feed.source.script.put(seconds(4, 150))
+        wait_until(lambda: session.desk.counts["analysis_behind"])
+        assert look(session, None).picture is None
+    finally:
+        release.set()
+    np.testing.assert_allclose(recorded(session)[:, : 150 * 250], DATA, atol=0.03)
+    assert session.summary()["unanalysed_samples"] == 26 * 250
+
+
+def test_a_full_outbox_drops_features_and_keeps_alerts():
+    outbox = Outbox()
+    outbox.put({"type": "alert"})
+    for n in range(5000):
+        outbox.put({"type": "features", "t": n})
+    kept = outbox.take(0)
+    assert (kept[0]["type"], kept[-1]["t"], len(kept) + outbox.dropped) == ("alert", 4999, 5001)
+    assert outbox.dropped

@@ -1,0 +1,232 @@
+"""`trieeg evaluate`, its scores and its annotation files."""
+
+from datetime import datetime
+
+import numpy as np
+import pytest
+
+from support.command import run, strict_json
+from support.recordings import write_edf
+from support.signals import simulated
+from trieeg.cli.commands.evaluate.reference import reference_for
+from trieeg.cli.commands.evaluate.run import run_evaluation
+from trieeg.cli.reading.events_tsv import Event, events_beside, read_events, write_events
+from trieeg.cli.reading.flags import FileFlags
+from trieeg.dsp.evaluation import pooled, score
+from trieeg.dsp.results import Alert
+from trieeg.stream import InputError
+
+TABLE = "onset\tduration\teventType\n0\t44\tbckg\n44.5\t25.25\tsz\n"
+SUMMARY = """\
+File Name: chb01_01.edf
+Number of Seizures in File: 0
+
+File Name: chb01_02.edf
+File Start Time: 12:00:00
+Number of Seizures in File: 1
+Seizure Start Time: 44 seconds
+Seizure End Time:  70 seconds
+
+File Name: chb01_02+.edf
+Number of Seizures in File: 2
+Seizure 1 Start Time: 5 seconds
+Seizure 1 End Time: 9 seconds
+Seizure 2 Start Time: 300 seconds
+Seizure 2 End Time: 320 seconds
+
+File Name: chb01_03.edf
+Number of Seizures in File: 1
+Seizure Start Time: 44 seconds
+"""
+
+
+@pytest.fixture(scope="module")
+def seizure():
+    """70 s at 250 Hz, with a WCC rise from 40 s and a seizure from 44 s."""
+    return simulated("seizure", 70)[1]
+
+
+def record(path, signal, labels=("P3", "P4", "Oz")):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    return write_edf(path, signal, 250, labels)
+
+
+def evaluated(capsys, *paths):
+    run_evaluation(list(paths), FileFlags(), None, as_json=True)
+    return strict_json(capsys.readouterr().out)
+
+
+def scored(seizures, alarms=(), rises=(), duration=3600.0):
+    """Each alarm is (raised, ended), and estimates its onset 6 s before it was raised."""
+    spans = [("seizure", *alarm) for alarm in alarms] + [("wcc_rise", t, t + 1) for t in rises]
+    alerts = [
+        Alert(t=t, kind=kind, state=state, priority="high", details={"onset": start - 6})
+        for kind, start, stop in spans
+        for t, state in ((start, "start"), (stop, "end"))
+    ]
+    return score(seizures, alerts, duration=duration, signal_s=duration, watched_s=duration)
+
+
+def test_hits_misses_and_false_alarms():
+    result = scored([(100, 160), (1000, 1030)], [(108, 170), (2000, 2010)])
+    assert (result.sensitivity, result.false_alarms_per_24h) == (0.5, 24)
+    assert [onset.latency_s for onset in result.onsets] == [8, None]
+
+
+def test_tolerances_hide_neither_an_early_alarm_nor_a_late_one():
+    result = scored([(100, 160), (1000, 1030)], [(80, 170), (1070, 1080)])
+    assert (result.sensitivity, result.false_alarms) == (1, 0)
+    assert result.median_latency_s is None
+    assert (result.alarms_before_onset, result.alarms_outside_seizures) == (1, 2)
+    assert result.onsets[0].early_s == 20
+
+
+def test_the_alarm_of_one_seizure_is_not_early_for_the_next():
+    assert scored([(100, 130), (140, 160)], [(107, 135)]).alarms_before_onset == 0
+
+
+def test_overlapping_rows_and_the_edges_of_a_recording():
+    result = scored([(-2, 50), (10, 20), (3590, 3700), (900, 900)], [(6, 50), (3600, 3600)])
+    assert (result.seizures, result.detected, result.false_alarms) == (3, 2, 0)
+
+
+def test_warnings_count_only_in_the_four_seconds_before_an_onset():
+    result = scored([(t, t + 20) for t in (100, 500, 900, 1300)], rises=(96, 495.5, 900, 1299.5))
+    assert [onset.warned for onset in result.onsets] == [True, False, False, True]
+    assert result.warned_share == 0.5
+    assert result.chance_share == pytest.approx(4 * 4 / 3600, rel=0.01)
+
+
+def test_pooling_weighs_hours_and_seizures_and_not_files():
+    total = pooled(
+        [scored([], [(10, 20)], duration=360), scored([(5, 50)], [(9, 50)], duration=6840)]
+    )
+    assert (total.false_alarms_per_24h, total.sensitivity, total.median_latency_s) == (12, 1, 4)
+
+
+@pytest.mark.parametrize(
+    "saved",
+    [
+        TABLE.encode(),
+        TABLE.replace("\n", "\r\n").encode("utf-8-sig"),
+        TABLE.encode("utf-16"),
+        TABLE.replace("\t", ",").encode(),
+        TABLE.replace("\t", ";").replace(".", ",").encode(),
+        ("Anfälle\t\t\n\t\t\n" + TABLE + "\t\t\n").encode("cp1252"),
+        b"Duration (s)\tOnset (s)\n25.25\t44.5",
+    ],
+)
+def test_events_files_saved_in_other_ways(tmp_path, saved):
+    (path := tmp_path / "x_events.tsv").write_bytes(saved)
+    assert read_events(path) == [Event(44.5, 25.25, "sz")]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("", "no table of events"),
+        ("start\tstop\n1\t2\n", "no table of events"),
+        (TABLE.replace("44.5", "0:44"), "Line 3 .* '0:44' as its onset"),
+        (TABLE.replace("25.25", "-1"), "'-1' as its duration"),
+        (TABLE.replace("44.5", "1,044"), "'1,044' as its onset"),
+        (TABLE.replace("\t", ",").replace(".", ","), "more cells"),
+    ],
+)
+def test_bad_events_files(tmp_path, text, cause):
+    (path := tmp_path / "x_events.tsv").write_text(text)
+    with pytest.raises(InputError, match=cause):
+        read_events(path)
+
+
+def test_events_are_written_as_szcore_has_them(tmp_path):
+    path, events = tmp_path / "x_events.tsv", [Event(1.5, 20, "sz", ("P3", "O1+O2"))]
+    write_events(path, events, start_time=datetime(2024, 1, 2, 3, 4, 5), recording_duration=60)
+    assert path.read_text().splitlines() == [
+        "onset\tduration\teventType\tconfidence\tchannels\tdateTime\trecordingDuration",
+        "1.50\t20.00\tsz\tn/a\tP3,O1+O2\t2024-01-02 03:04:05\t60.00",
+    ]
+    assert read_events(path) == events
+    assert events_beside(tmp_path / "x.edf") == events_beside(tmp_path / "x_eeg.bdf") == path
+    assert events_beside(tmp_path / "y.edf") is None
+    write_events(path, [], start_time=None, recording_duration=60)
+    assert path.read_text().splitlines()[1].startswith("0.00\t60.00\tbckg")
+    assert read_events(path) == []
+
+
+def test_only_seizures_are_seizures(tmp_path):
+    kinds = ("sz_foc_ia", "Seizure", "fnsz", "preictal", "non-seizure", "eyes closed")
+    rows = "".join(f"{n}\t1\t{kind}\n" for n, kind in enumerate(kinds))
+    (tmp_path / "x_events.tsv").write_text("onset\tduration\ttrial_type\n" + rows)
+    reference = reference_for(tmp_path / "x.edf")
+    assert [event.kind for event in reference.seizures] == list(kinds[:3])
+    assert "eyes closed" in reference.warnings[0]
+
+
+def test_chb_mit_as_published(tmp_path, capsys, seizure):
+    (tmp_path / "chb01-summary.txt").write_text(SUMMARY)
+    record(tmp_path / "chb01_02.edf", seizure, ("P3-O1", "P4-O2", "CZ-PZ"))
+    result = evaluated(capsys, tmp_path)
+    assert (result["detected"], result["false_alarms"], result["failed"]) == (1, 0, [])
+    assert reference_for(tmp_path / "chb01_01.edf").seizures == ()
+    assert [each.end for each in reference_for(tmp_path / "chb01_02+.edf").seizures] == [9, 320]
+    with pytest.raises(InputError, match="a start and an end"):
+        reference_for(tmp_path / "chb01_03.edf")
+    (tmp_path / "chb01_04.edf.seizures").touch()
+    with pytest.raises(InputError, match="may hold its seizures"):
+        reference_for(tmp_path / "chb01_04.edf")
+
+
+def test_a_bids_tree_with_a_damaged_file(tmp_path, seizure):
+    root = tmp_path / "set"
+    record(root / "sub-1/eeg/a_eeg.edf", seizure, ("P3-Avg", "P4-Avg", "Oz-Avg"))
+    (root / "sub-1/eeg/a_events.tsv").write_text(TABLE.replace("44.5", "44"))
+    record(root / "sub-2/b.edf", seizure)
+    (root / "sub-2/bb_events.tsv").write_text(TABLE)
+    (root / "sub-2/c.edf").write_text("not a recording")
+    (root / "participants.tsv").write_text("participant_id\tage\nsub-1\t7\n")
+    done = run("evaluate", root, root / "sub-2/b.edf", "--json", status=2)
+    result = strict_json(done.stdout)
+    assert (result["seizures"], result["sensitivity"], result["false_alarms"]) == (1, 1, 1)
+    assert result["false_alarms_per_24h"] == pytest.approx(24 * 3600 / 140)
+    assert result["median_latency_s"] == result["recordings"][0]["alarm_times"][0] - 44
+    assert result["warned_share"] == 1
+    assert [len(result[key]) for key in ("recordings", "failed", "skipped")] == [2, 1, 1]
+    assert "c.edf was not scored" in done.stderr
+    assert "bb_events.tsv matches no recording" in done.stderr
+
+
+def test_the_summary_for_people(tmp_path, capsys, seizure):
+    path = record(tmp_path / "[red]\x1b.edf", seizure)
+    (tmp_path / f"{path.stem}_events.tsv").write_text(TABLE.replace("44.5", "60") + "90\t5\tsz\n")
+    run_evaluation([path], FileFlags(), "low", as_json=False)
+    out, errors = capsys.readouterr()
+    assert "[red]\\x1b.edf" in out
+    assert "s before onset" in out
+    assert "at low sensitivity" in " ".join(out.split())
+    assert "would begin after its end" in errors
+
+
+def test_a_dead_recording_does_not_pass_for_a_quiet_one(tmp_path, capsys):
+    result = evaluated(capsys, record(tmp_path / "flat.edf", np.zeros((3, 5000))))
+    assert (result["watched_hours"], result["sensitivity"]) == (0, None)
+    assert result["recordings"][0]["warnings"] == ["Only 0% of it could be watched for seizures."]
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [
+        ("none.edf", "no file or folder"),
+        ("", "No recording"),
+        ("x_events.tsv", "holds annotations"),
+    ],
+)
+def test_nothing_to_evaluate(tmp_path, capsys, name, cause):
+    (tmp_path / "x_events.tsv").write_text(TABLE)
+    with pytest.raises(InputError, match=cause):
+        evaluated(capsys, tmp_path / name)
+
+
+def test_the_real_seizures(data, capsys):
+    result = evaluated(capsys, data / "seizures")
+    assert (result["detected"], result["seizures"], result["alarms_outside_seizures"]) == (3, 3, 0)
+    assert result["median_latency_s"] <= 8

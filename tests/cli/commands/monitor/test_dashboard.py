@@ -1,0 +1,141 @@
+"""The real dashboard, in a real pseudo-terminal, driven by keys."""
+
+import os
+import re
+import shlex
+import signal
+import wave
+
+import numpy as np
+import pytest
+
+from support.command import PATIENCE_S, wait_until
+from support.recordings import read_whole, write_edf
+from support.signals import simulated
+from support.terminal import Terminal, termios
+from trieeg.cli.commands.monitor.dashboard.drawing import bars, curve
+from trieeg.devices import open_source
+from trieeg.stream.recording import read_log
+
+PANELS = ("EEG", "Screening", "Events", "Trends", "Spectrum", "Triple corr.")
+
+
+@pytest.fixture
+def speaker(tmp_path):
+    """A stand-in for the system's player, which keeps what it was given."""
+    player = tmp_path / "bin" / "paplay"
+    player.parent.mkdir()
+    player.write_text(f"#!/bin/sh\ncat > {shlex.quote(str(tmp_path))}/$$.wav\n")
+    player.chmod(0o755)
+    return {"PATH": f"{player.parent}{os.pathsep}{os.environ['PATH']}"}
+
+
+@pytest.mark.parametrize("leave", ["q", "\x03", signal.SIGTERM])
+def test_it_fits_80_by_24_and_restores_the_terminal(leave):
+    with Terminal("monitor", "sim", "--speed", 10) as terminal:
+        text = terminal.expect(*PANELS, "SIMULATED", "✓ good", "µV", "q quit", "No alarm. Watching")
+        assert re.search("[\u2801-\u28ff]{10}", text)
+        terminal.press(leave) if isinstance(leave, str) else terminal.process.send_signal(leave)
+        assert terminal.wait() == 0
+        assert termios.tcgetattr(terminal.slave) == terminal.modes_before
+        assert terminal.raw.rfind(b"\x1b[?1049l") > terminal.raw.rfind(b"\x1b[?1049h")
+        assert not terminal.screen.cursor.hidden
+        assert b"samples" in terminal.raw.rpartition(b"\x1b[?1049l")[2]
+
+
+def test_a_seizure_alarm_through_the_keys(tmp_path, speaker):
+    info, data = simulated("demo", 175)
+    path = write_edf(tmp_path / "a.edf", data[:, 80 * 250 :], 250, info.labels)
+    with Terminal("monitor", path, "--speed", 20, env=speaker) as terminal:
+        terminal.expect("!!! SEIZURE", "press a", "ENDED")  # over, and still latched
+        assert b"\a" in terminal.raw
+        terminal.press("p")
+        assert re.search(r"AUDIO PAUSED (2:00|1:5\d)", terminal.expect("AUDIO PAUSED"))
+        terminal.expect("AUDIO PAUSED 1:")
+        terminal.press("pa")
+        wait_until(lambda: "!!! SEIZURE" not in terminal.text and "PAUSED" not in terminal.text)
+        terminal.press("e")
+        terminal.expect("Acknowledged", "Audio resumed", "Seizure over", "Esc to go back")
+        terminal.press("?")
+        terminal.expect("Do not rely on it")
+        terminal.press("q")
+        assert terminal.wait() == 0
+    with wave.open(str(next(tmp_path.glob("*.wav")))) as tone:
+        assert np.abs(np.frombuffer(tone.readframes(10_000), "<i2")).max() > 20_000
+
+
+def test_markers_and_the_sound_test_reach_the_recording_and_replay(tmp_path, speaker):
+    path = tmp_path / "night.bdf"
+    with Terminal(
+        "monitor", "sim:dropout", "--speed", 3, "--record", path, env=speaker
+    ) as terminal:
+        terminal.expect("● REC", "night.bdf", "free", "✓ good")
+        terminal.press("mt")
+        terminal.expect("Marker 1", "Alarm tested")
+        wait_until(lambda: list(tmp_path.glob("*.wav")))
+        assert "✓ good" not in terminal.expect("✗ NO DATA", "!! NO DATA", "Not watching")
+        terminal.expect("Gap of 6.0 s", "✓ good")
+        terminal.press("q")
+        assert terminal.wait() == 0
+    with Terminal("monitor", path, "--speed", "max", size=(140, 45)) as terminal:
+        terminal.expect("SIMULATED", "Marker 1", "Gap of 6.0 s", "ENDED")
+
+
+def test_a_closed_terminal_closes_the_recording(tmp_path):
+    path = tmp_path / "night.bdf"
+    with Terminal("monitor", "sim", "--speed", 5, "--record", path) as terminal:
+        terminal.expect("No alarm. Watching")
+        os.close(terminal.master)
+        assert terminal.process.wait(PATIENCE_S) == 0
+    assert read_log(path).closed
+    assert read_whole(open_source(path))[0].shape[1] > 5 * 250
+
+
+def test_a_terminal_that_nobody_reads_holds_up_no_alarm(tmp_path):
+    path = tmp_path / "night.bdf"
+    with Terminal(
+        "monitor", "sim:demo", "--speed", 20, "--record", path, size=(200, 60)
+    ) as terminal:
+        terminal.expect("✓ good")
+        wait_until(lambda: any(e.get("kind") == "seizure" for e in read_log(path).events))
+        terminal.process.terminate()
+        terminal.process.wait(PATIENCE_S)
+    assert read_log(path).closed
+
+
+def test_outside_text_stays_text_and_no_color_is_respected(tmp_path):
+    _, data = simulated("healthy", 6, 100)
+    marker = [(1, "\x1b]0;x\x07[b]!")]
+    path = write_edf(tmp_path / "[red]a.edf", data[:2], 100, ["[/bold]", "b"], marker)
+    with Terminal(
+        "monitor", path, "--speed", "max", size=(130, 36), env={"NO_COLOR": "1"}
+    ) as terminal:
+        terminal.expect(
+            "[red]a.edf", "[/bold]", r"\x1b]0;x\x07[b]!", "needs three", "140 Hz", "ENDED"
+        )
+        colours = re.findall(rb"[34]8;2;(\d+);(\d+);(\d+)", terminal.raw)
+        assert all(red == green == blue for red, green, blue in colours)
+
+
+def test_the_first_run_says_that_it_compiles_and_can_be_left(tmp_path):
+    with Terminal("monitor", "sim", env={"NUMBA_CACHE_DIR": str(tmp_path / "cache")}) as terminal:
+        terminal.expect("COMPILING", "happens once", "Not watching")
+        wait_until(lambda: list(tmp_path.glob("cache/*/*.nbc")))
+        assert "FAILED" not in terminal.text
+        terminal.press("q")
+        assert terminal.wait() == 0
+
+
+def test_a_tiny_terminal_does_not_crash_it():
+    with Terminal("monitor", "sim", "--speed", 30, "--duration", 90, size=(20, 9)) as terminal:
+        assert terminal.wait() == 0
+
+
+def test_a_real_recording(data):
+    with Terminal("monitor", data / "healthy/young-00.edf", "--speed", "max") as terminal:
+        terminal.expect(*PANELS, "O1+O2", "Last FD 4.", "ENDED")
+
+
+def test_drawing():
+    assert curve(np.array([1, 1, np.nan, np.nan, 0, 0]), 0, 1, 3, 1) == ["⠉ ⣀"]
+    assert bars(np.array([0.25, 1, np.nan]), 2) == [" █ ", "▄█ "]

@@ -1,0 +1,141 @@
+import re
+
+import numpy as np
+import pytest
+
+from support.command import run, strict_json
+from support.recordings import write_edf
+from support.screening import SITES, engine_for, noise, simulated
+from support.senders import Sender
+from support.terminal import Terminal
+from trieeg.cli.commands.screen.guide import Guide
+from trieeg.stream import Chunk, InputError, NoResultError
+
+DIAGNOSES = re.compile(r"alzheimer|dementia|lewy|vascular|frontotemporal", re.IGNORECASE)
+
+
+def recording(folder, data, labels=SITES):
+    return write_edf(folder / "rest.edf", data, 250, labels)
+
+
+def test_json_has_the_promised_fields_and_a_file_is_not_kept(trieeg, tmp_path, home):
+    result = strict_json(trieeg("screen", recording(tmp_path, simulated(85)), "--json"))
+    assert (result["verdict"], result["reason"], result["cutoff"]) == ("negative", None, 2.5)
+    assert (result["channels"], result["used_seconds"]) == (list(SITES), list(range(20, 80)))
+    assert result["fd"] == pytest.approx(0.6 * result["f_hz"] - 0.8 * result["d"])
+    assert result["d"] == pytest.approx(0.7 * result["s"] + 0.6 * result["sd"])
+    assert not home.exists()
+
+
+def test_a_refusal_exits_with_3_and_gives_no_number(tmp_path):
+    path = recording(tmp_path, noise(np.random.default_rng(0), (3, 85 * 250), 250))
+    done = run("screen", path, "--json", status=3)
+    result = strict_json(done.stdout)
+    assert (result["verdict"], result["fd"], result["reason_code"]) == (None, None, "noise")
+    assert result["reason"] in done.stderr
+
+
+def test_a_positive_result_sends_to_a_doctor_and_names_no_diagnosis(trieeg, tmp_path):
+    page = tmp_path / "result.html"
+    said = trieeg("screen", "sim:slowed", "--html", page, "--mmse", 22, "--name", "<b>Ann")
+    html = re.sub(r'src="data:[^"]*"', "IMAGE", page.read_text())
+    for text in (" ".join(said.split()), html):
+        for words in (
+            "POSITIVE",
+            "SIMULATED",
+            "See a doctor",
+            "Open eyes or drowsiness",
+            "Mahalanobis",
+        ):
+            assert words in text
+        assert not DIAGNOSES.search(text)
+    assert html.count("IMAGE") == 2
+    assert "&lt;b&gt;Ann" in html
+
+
+def test_other_electrodes_and_short_screenings_are_marked(trieeg, tmp_path):
+    path = recording(tmp_path, simulated(55), ("TP9", "TP10", "AF7"))
+    said = " ".join(trieeg("screen", path, "--seconds", 30).split())
+    assert "no verdict" in said
+    assert "uncalibrated" in said
+    assert "short screening" in said
+
+
+def test_too_few_channels_and_a_page_over_the_recording_are_refused(trieeg, tmp_path):
+    path = recording(tmp_path, simulated(5)[:1], ["Fp1"])
+    with pytest.raises(NoResultError, match="three channels"):
+        trieeg("screen", path)
+    with pytest.raises(InputError, match="would be lost"):
+        trieeg("screen", path, "--html", path)
+
+
+def followed(data, *, attended):
+    guide = Guide(engine_for(), attended=attended)
+    for start in range(0, data.shape[1], 250):
+        guide.push(Chunk(start, data[:, start : start + 250]))
+        if guide.engine.screener.first or guide.engine.t >= guide.deadline:
+            break
+    return guide
+
+
+@pytest.mark.parametrize(("attended", "earliest", "latest"), [(True, 37, 39), (False, 32, 34)])
+def test_settling_waits_for_contact(attended, earliest, latest):
+    eeg = simulated(105)
+    eeg[1, : 10 * 250] = 0
+    assert earliest <= followed(eeg, attended=attended).result().used_seconds[0] <= latest
+
+
+@pytest.mark.parametrize("off_from", [0, 40], ids=["never on", "off midway"])
+def test_it_gives_up_after_five_minutes_and_says_what_to_fix(off_from):
+    eeg = simulated(320)
+    eeg[1, off_from * 250 :] = 0
+    guide = followed(eeg, attended=False)
+    assert guide.engine.t == 300
+    assert "P4 is flat" in guide.result().reason
+
+
+def test_the_guided_flow_in_a_terminal_with_a_lead_coming_off(home):
+    with Terminal("screen", "sim:artefacts", "--speed", 20) as terminal:
+        terminal.expect("SIMULATED", "(P3)   (P4)", "earlobe", "Ctrl-C stops")
+        assert terminal.wait() == 0
+        assert "NEGATIVE" in terminal.text
+        for words in (b"close your eyes", b"Oz: RAILED", b"Press it", b"\a", b"\x1b[?1049l"):
+            assert words in terminal.raw
+    assert not (home / "history").exists()
+
+
+def test_ctrl_c_gives_no_result_and_restores_the_screen():
+    with Terminal("screen", "sim") as terminal:
+        terminal.expect("Step ")
+        terminal.press("\x03")
+        assert terminal.wait() == 3
+        assert b"\x1b[?1049l" in terminal.raw
+        assert "stopped before" in terminal.text
+
+
+def test_a_headset_is_recorded_kept_and_scored_as_its_recording_is(trieeg, tmp_path):
+    eeg = simulated(100)
+    with Sender(tmp_path / "sender", eeg, speed=20, labels=SITES):
+        live = strict_json(run("screen", "lsl", "--name", "Ann", "--json").stdout)
+    again = trieeg("screen", live["recording"], "--settle", live["settle"], "--json")
+    assert strict_json(again)["fd"] == pytest.approx(live["fd"], abs=1e-5)
+    [kept] = strict_json(trieeg("history", "--json"))["screenings"]
+    assert (kept["name"], kept["fd"], kept["verdict"]) == ("Ann", live["fd"], "negative")
+
+
+def test_a_headset_at_another_rate_than_it_declares_gets_no_verdict(trieeg, tmp_path):
+    with Sender(tmp_path / "sender", simulated(100), true_rate=750, labels=SITES):
+        done = run("screen", "lsl", "--no-record", "--json")
+    result = strict_json(done.stdout)
+    assert (result["verdict"], result["reason_code"]) == (None, "wrong_rate")
+    assert re.search(r"--rate 7\d\d", done.stderr)
+    assert strict_json(trieeg("history", "--json"))["screenings"] == []
+
+
+def test_a_headset_that_sends_nothing_is_given_up_on(trieeg, tmp_path, monkeypatch):
+    monkeypatch.setattr("trieeg.cli.commands.screen.guided._LONGEST_SILENCE_S", 2)
+    with (
+        Sender(tmp_path / "sender", np.full((3, 250), np.nan), labels=SITES),
+        pytest.raises(NoResultError, match="sent nothing"),
+    ):
+        trieeg("screen", "lsl", "--no-record")
