@@ -16,7 +16,9 @@ from threadpoolctl import threadpool_limits
 from trieeg.cli.bedside.feed import Feed
 from trieeg.cli.bedside.listeners.relay import Relay
 from trieeg.cli.bedside.session import Session, SessionOptions
-from trieeg.cli.reading.run_flags import RunFlags
+from trieeg.cli.commands.monitor.summary import summarise
+from trieeg.cli.reading.flags import RunFlags
+from trieeg.cli.reading.run_plan import plan_run
 from trieeg.cli.writing.events import as_event
 from trieeg.devices import open_source, timeline
 from trieeg.dsp import Engine, Features
@@ -100,16 +102,15 @@ def main() -> int:
     with tempfile.TemporaryDirectory() as folder:
         path, began = Path(folder, "days.bdf"), time.monotonic()
         settings = resolve_settings(link.info, None, None, None)
-        link.feed = Feed(link, settings, RunFlags(record=path), paced=False)
-        session = Session(
-            link.feed, settings, Relay((), None, 1, None), SessionOptions(dashboard=True)
-        )
-        session.desk.listeners.append(note)
+        plan = plan_run(RunFlags(record=path), link.info, settings, paced=False)
+        link.feed = Feed(link, plan)
+        session = Session(link.feed, settings, Relay(), SessionOptions(pictures=True))
+        session.desk.subscribe(note)
         with session:
             session.finished.wait()
         if session.error:
             raise session.error
-        summary = session.summary()
+        summary = summarise(session)
         print(
             f"{summary['t'] / HOUR:.0f} h in {time.monotonic() - began:.0f} s.", dict(link.troubles)
         )

@@ -3,12 +3,12 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from trieeg.dsp.detect import Watch
+from trieeg.dsp.detect import Watch, WatchStatus
 from trieeg.dsp.features import describe
 from trieeg.dsp.hops import Hop, Hopper
 from trieeg.dsp.measuring import Measurer, Measures
 from trieeg.dsp.results import Gap, Result
-from trieeg.dsp.screening import Screener, ScreeningPlan
+from trieeg.dsp.screening import FdStatus, Screener, ScreeningPlan
 from trieeg.dsp.settings import resolve_settings
 from trieeg.stream.types import Chunk, StreamInfo
 
@@ -52,16 +52,20 @@ class Engine:
 
     def push(self, chunk: Chunk) -> list[Result]:
         """Every result that these samples complete."""
-        return list(self._analyse(self.hopper.push(chunk)))
+        return list(self.follow(chunk))
+
+    def follow(self, chunk: Chunk) -> Iterator[Result]:
+        """`push`, one result at a time. At each `Features`, the engine's state is that hop's."""
+        return self._analyse(self.hopper.push(chunk))
 
     def finish(self) -> list[Result]:
         """The results that only the end of the stream settles, such as the end of open alerts."""
         return list(self.run(()))
 
     def run(self, chunks: Iterable[Chunk]) -> Iterator[Result]:
-        """Push every chunk, then finish. At each `Features`, the engine's state is that hop's."""
+        """Follow every chunk, then finish."""
         for chunk in chunks:
-            yield from self._analyse(self.hopper.push(chunk))
+            yield from self.follow(chunk)
         yield from self._analyse(self.hopper.finish())
         yield from self.watch.finish(self.t)
 
@@ -79,6 +83,23 @@ class Engine:
     def lost_samples(self) -> int:
         """Samples that never came or held no value, whether they were bridged or not."""
         return self.hopper.bridge.horizon - self.samples
+
+    @property
+    def bridged_samples(self) -> int:
+        return self.hopper.bridge.bridged
+
+    @property
+    def heard_until(self) -> float:
+        """When an analysed channel last held a value."""
+        return self.hopper.bridge.stop / self.info.rate
+
+    @property
+    def fd_status(self) -> FdStatus:
+        return self.screener.status
+
+    @property
+    def watch_status(self) -> WatchStatus:
+        return self.watch.status
 
     def _analyse(self, steps: Iterable[Hop | Gap]) -> Iterator[Result]:
         for step in steps:

@@ -1,6 +1,5 @@
 """What an engine is seeing, in a form that another thread can draw."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +8,7 @@ from trieeg.dsp.detect import WatchStatus
 from trieeg.dsp.engine import Engine
 from trieeg.dsp.grid import HOP_S, RATE
 from trieeg.dsp.measures.spectrum import bins
-from trieeg.dsp.results import Features, Result
+from trieeg.dsp.results import Features
 from trieeg.dsp.screening import FdStatus
 from trieeg.stream.types import Floats
 
@@ -46,10 +45,9 @@ class Scope:
     def __init__(self) -> None:
         self.picture: Picture | None = None
 
-    def update(self, engine: Engine, results: Iterable[Result]) -> None:
-        """Call after each push, with what it returned."""
+    def update(self, engine: Engine, hops: list[Features]) -> None:
+        """Call after each push, with the features that it gave."""
         old, measures = self.picture, engine.latest
-        hops = [result for result in results if isinstance(result, Features)]
         if measures is None:
             return
         if old and not hops:
@@ -66,7 +64,7 @@ class Scope:
             surface = engine.measurer.triple.surface.astype(float) if whole else None
         traces = engine.hopper.signal.last(TRACE_S * RATE).copy()
         self.picture = Picture(
-            features, engine.screener.status, engine.watch.status, traces, spectrum, surface, trends
+            features, engine.fd_status, engine.watch_status, traces, spectrum, surface, trends
         )
 
 

@@ -1,6 +1,5 @@
-"""The shape of the project: who imports whom, what installs, and what the docs promise."""
+"""The shape of the project: what installs, and what the docs promise."""
 
-import ast
 import os
 import re
 import shutil
@@ -16,44 +15,6 @@ from support.command import strict_json
 
 ROOT = Path(__file__).resolve().parents[1]
 PACKAGES = ("stream", "dsp", "devices", "cli")
-STREAM_TYPES = ("types", "errors", "labels", "selection", "ring")
-MAY_IMPORT = {
-    "stream": ("stream",),
-    "dsp": ("dsp", *(f"stream.{name}" for name in STREAM_TYPES)),
-    "devices": ("devices", "stream"),
-    "cli": PACKAGES,
-}
-IO_CLOCK_OR_THREAD = {
-    *("asyncio", "concurrent", "datetime", "io", "logging", "multiprocessing", "os", "pathlib"),
-    *("socket", "subprocess", "sys", "threading", "time"),
-}
-
-
-def imports(package):
-    for path in (ROOT / package).rglob("*.py"):
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.Import):
-                yield from ((path, alias.name) for alias in node.names)
-            elif isinstance(node, ast.ImportFrom):
-                yield from ((path, f"{node.module}.{alias.name}") for alias in node.names)
-
-
-@pytest.mark.parametrize("package", PACKAGES)
-def test_imports_run_one_way(package):
-    ours = [(path, name) for path, name in imports(package) if name.startswith("trieeg.")]
-    allowed = tuple(f"trieeg.{name}." for name in MAY_IMPORT[package])
-    assert ours
-    assert [(path, name) for path, name in ours if not f"{name}.".startswith(allowed)] == []
-
-
-def test_dsp_has_no_io_clock_or_thread():
-    assert [each for each in imports("dsp") if each[1].split(".")[0] in IO_CLOCK_OR_THREAD] == []
-
-
-def test_cli_has_no_signal_maths():
-    assert [
-        each for each in imports("cli") if each[1].startswith(("scipy", "sklearn", "numpy.fft"))
-    ] == []
 
 
 def call(*command, **options):

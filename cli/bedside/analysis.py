@@ -1,24 +1,21 @@
 """The analysis thread's work: chunks through the engine, and its results onto the desk."""
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from trieeg.cli.bedside.alarms.signal import SEIZING_KINDS, SignalWatch
-from trieeg.cli.bedside.alarms.technical import NO_DATA
+from trieeg.cli.bedside.alarms.signal import SignalWatch
 from trieeg.cli.bedside.desk import Desk
-from trieeg.cli.bedside.feed import Feed
+from trieeg.cli.bedside.silence import Silence
 from trieeg.cli.writing.as_json import plain
 from trieeg.cli.writing.events import Event, as_event
-from trieeg.dsp import Alert, Engine, Features, Gap
+from trieeg.dsp import Engine, Features, Gap
 from trieeg.dsp.results import Result
 from trieeg.dsp.scope import Scope
 from trieeg.dsp.settings import Settings
-from trieeg.stream import Chunk
-from trieeg.stream.acquisition import SILENCE_S
+from trieeg.stream import Chunk, StreamInfo
 
 if TYPE_CHECKING:
     from trieeg.dsp.study.live import WideBand
-
-NO_SAMPLES = "No samples are arriving. Check the headset"
 
 
 class Analysis:
@@ -30,16 +27,21 @@ class Analysis:
     """
 
     def __init__(
-        self, feed: Feed, settings: Settings, desk: Desk, scope: Scope | None, *, wide_band: bool
+        self,
+        info: StreamInfo,
+        settings: Settings,
+        desk: Desk,
+        silence: Silence,
+        scope: Scope | None,
+        *,
+        wide_band: bool,
     ) -> None:
-        info = feed.source.info
         self.engine = Engine(info, **settings.stored())
         self.fd: float | None = None
         self.wide_band: Event | None = None
         self.unavailable = dict(self.engine.unavailable)
-        self._feed, self._desk, self._scope = feed, desk, scope
+        self._desk, self._silence, self._scope = desk, silence, scope
         self._signal = SignalWatch(self.engine.channels)
-        self._under_way: set[str] = set()
         self._wide_band: WideBand | None = None
         if wide_band:
             from trieeg.dsp.study import live
@@ -50,61 +52,47 @@ class Analysis:
             desk.warn(0.0, reason)
 
     def push(self, chunk: Chunk) -> None:
-        received = self.engine.samples
-        self._report(self.engine.push(chunk))
+        engine, received = self.engine, self.engine.samples
+        self._report(engine.follow(chunk))
         for marker in chunk.markers:
             self._desk.publish(as_event(marker))
-        # The watchdog hears any channel, and the analysed ones may be empty while others go on.
-        rate = self.engine.info.rate
-        silent_from = self.engine.hopper.bridge.stop / rate + SILENCE_S
-        if self.engine.t >= silent_from:
-            if not self._feed.silent:
-                for t in (silent_from, self.engine.t):
-                    self._desk.fault(NO_DATA, t, NO_SAMPLES)
-        elif self.engine.samples > received and not self._feed.silent:
-            self._desk.fault(NO_DATA, chunk.start / rate, None)
+        fresh_from = chunk.start / engine.info.rate if engine.samples > received else None
+        self._silence.reach(engine.t, engine.heard_until, fresh_from)
         if self._wide_band:
             for values in self._wide_band.push(chunk):
                 self.wide_band = {"type": "wide_band", **plain(values)}
                 self._desk.publish(self.wide_band)
 
     def finish(self) -> None:
-        self._report(self.engine.finish())
+        self._report(self.engine.run(()))
 
-    def _report(self, results: list[Result]) -> None:
+    def _report(self, results: Iterable[Result]) -> None:
+        hops, before = [], self.engine.watch_status
         for result in results:
             if isinstance(result, Features):
-                self._features(result)
+                hops.append(result)
+                self._features(result, discharging=before.discharging)
             elif isinstance(result, Gap):
                 self._gap(result)
             else:
-                self._alert(result)
+                self._desk.alert(result)
+            before = self.engine.watch_status
         if self._scope:
-            self._scope.update(self.engine, results)
+            self._scope.update(self.engine, hops)
 
-    def _features(self, features: Features) -> None:
+    def _features(self, features: Features, *, discharging: bool) -> None:
         self.fd = self.fd if features.fd is None else features.fd
         self._desk.publish(as_event(features))
-        fault, message = self._signal.step(
-            features,
-            self.engine.screener.status,
-            seizing=not self._under_way.isdisjoint(SEIZING_KINDS),
-        )
+        fault, message = self._signal.step(features, self.engine.fd_status, seizing=discharging)
         self._desk.fault(fault, features.t, message)
-        if warning := self._signal.unit_warning():
+        if not discharging and (warning := self._signal.unit_warning()):
             self._desk.warn(features.t, warning)
 
     def _gap(self, gap: Gap) -> None:
-        """The watchdog goes by the wall clock, so it misses the gaps of a file read quickly."""
+        end = gap.t + gap.duration
         self._desk.publish(as_event(gap))
         fault, message = self._signal.gap(gap)
-        self._desk.fault(fault, gap.t + gap.duration, message)
-        unnoticed = gap.duration >= SILENCE_S and not self._desk.has_fault(NO_DATA)
-        if unnoticed and not self._feed.dropped:
-            self._desk.fault(NO_DATA, gap.t + SILENCE_S, NO_SAMPLES)
-        if gap.t + gap.duration < self.engine.t - 1e-6 and not self._feed.silent:
-            self._desk.fault(NO_DATA, gap.t + gap.duration, None)
-
-    def _alert(self, alert: Alert) -> None:
-        (self._under_way.add if alert.state == "start" else self._under_way.discard)(alert.kind)
-        self._desk.alert(alert)
+        self._desk.fault(fault, end, message)
+        self._silence.gap(gap)
+        if end < self.engine.heard_until:
+            self._silence.resumed(end)

@@ -3,11 +3,9 @@
 from trieeg.cli.bedside.alarms.technical import (
     ANALYSIS_BEHIND,
     MONITOR_FAILED,
-    NO_DATA,
     NOTIFY_FAILED,
     RECORDING_FAILED,
 )
-from trieeg.cli.bedside.analysis import NO_SAMPLES
 from trieeg.cli.bedside.desk import Desk
 from trieeg.cli.bedside.feed import Feed
 from trieeg.cli.bedside.listeners.relay import Relay
@@ -17,12 +15,8 @@ _CAUGHT_UP_S = 1.0
 _LOW_ROOM_BYTES = 100_000_000
 
 
-def check_link(feed: Feed, desk: Desk) -> None:
-    """Only the analysis ends `no_data`, once it has seen samples again."""
-    status = feed.source.status
-    if feed.silent:
-        desk.fault(NO_DATA, feed.t, status.problem or NO_SAMPLES)
-    for warning in status.warnings:
+def check_source(feed: Feed, desk: Desk) -> None:
+    for warning in feed.source.status.warnings:
         desk.warn(feed.t, warning)
 
 

@@ -16,15 +16,14 @@ _WARNINGS = 100
 
 
 class Desk:
-    """Keeps the alarms and the event list, and hands each event to the listeners.
+    """Keeps the alarms and the event list, and hands each event to its subscribers.
 
     Attributes:
-        listeners: Called in order of events, on the reporting thread. None of them may wait.
         counts: How many alerts of each kind have started.
     """
 
     def __init__(self, *, sound: str, simulated: bool) -> None:
-        self.listeners: list[Callable[[Event], None]] = []
+        self._subscribers: list[Callable[[Event], None]] = []
         self.counts: Counter[str] = Counter()
         self.sound = sound
         self._simulated = simulated
@@ -34,13 +33,18 @@ class Desk:
         self._warnings: list[str] = []
         self._lock = threading.RLock()
 
+    def subscribe(self, hear: Callable[[Event], None]) -> None:
+        """`hear` is called in order of events, on the reporting thread. It must not wait."""
+        with self._lock:
+            self._subscribers.append(hear)
+
     def publish(self, event: Event) -> None:
         event["simulated"] = self._simulated
         with self._lock:
             if event["type"] not in ("features", "wide_band"):
                 self._history.append(event)
-            for listener in self.listeners:
-                listener(event)
+            for hear in self._subscribers:
+                hear(event)
 
     def alert(self, alert: Alert) -> None:
         with self._lock:

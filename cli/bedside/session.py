@@ -1,7 +1,7 @@
 """One run of the monitor: its threads, from start to summary.
 
-Acquisition, recording, analysis and supervision each have a thread, and none waits for the
-terminal, which the caller's thread is left to deal with.
+Acquisition, recording, analysis and supervision each have a thread, and none waits for whoever
+shows the results, which is left to the caller's thread.
 """
 
 import threading
@@ -15,7 +15,7 @@ from trieeg.cli.bedside.analysis import Analysis
 from trieeg.cli.bedside.desk import Desk
 from trieeg.cli.bedside.feed import Feed
 from trieeg.cli.bedside.listeners.relay import Relay
-from trieeg.cli.bedside.outbox import Outbox
+from trieeg.cli.bedside.silence import Silence
 from trieeg.cli.writing.events import Event, as_event
 from trieeg.dsp import Alert
 from trieeg.dsp.scope import Scope
@@ -30,11 +30,18 @@ _LOGGED = ("alert", "warning", "action")
 
 @dataclass(frozen=True, kw_only=True)
 class SessionOptions:
-    """With a dashboard there is a `Scope` to draw; without one, an `Outbox` to print."""
+    """What the face that shows the monitor needs of it.
 
-    dashboard: bool = False
+    Attributes:
+        pictures: Whether to keep the `Scope` up to date.
+        has_room: Whether the face can take more events, after waiting up to so many seconds.
+            Only a source that is read at full speed waits for it.
+    """
+
+    pictures: bool = False
     sound: str = "off"
     wide_band: bool = False
+    has_room: Callable[[float], bool] = lambda _: True
 
 
 class Session:
@@ -45,7 +52,7 @@ class Session:
         stopping: Whether someone has asked it to stop.
         finished: Set once the stream is over and the recording is closed.
         error: What killed a worker, if anything did.
-        tones: How many tones have been played, for the terminal bell to follow.
+        tones: How many tones have been played, for a face to follow.
     """
 
     def __init__(
@@ -55,7 +62,7 @@ class Session:
         self.info = feed.source.info
         self.desk = Desk(sound=options.sound, simulated=self.info.simulated)
         self.scope = Scope()
-        self.outbox = Outbox()
+        self._silence = Silence(feed, self.desk)
         self.analysis: Analysis | None = None
         self.stopping = self._checked_last = self._closed = False
         self.finished = threading.Event()
@@ -64,9 +71,8 @@ class Session:
         self._wake = threading.Event()
         self._checking = threading.Lock()
         self._supervisor = self._worker("supervision", self._supervise)
-        self.desk.listeners += [self._note, relay.send]
-        if not options.dashboard:
-            self.desk.listeners.append(self.outbox.put)
+        self.desk.subscribe(self._note)
+        self.desk.subscribe(relay.send)
 
     def __enter__(self) -> Self:
         for warning in (*self.info.warnings, *moved_electrodes(self.info, self.settings.selection)):
@@ -119,28 +125,6 @@ class Session:
     def lost_samples(self) -> int:
         return self.analysis.engine.lost_samples if self.analysis else 0
 
-    def summary(self) -> Event:
-        analysis, recorder = self.analysis, self.feed.recorder
-        return {
-            "type": "summary",
-            "t": self.t,
-            "source": self.info.name,
-            "simulated": self.info.simulated,
-            "rate": self.info.rate,
-            "channels": list(self.settings.selection.names),
-            "samples": analysis.engine.samples if analysis else 0,
-            "lost_samples": self.lost_samples,
-            "bridged_samples": analysis.engine.hopper.bridge.bridged if analysis else 0,
-            "unanalysed_samples": self.feed.dropped,
-            "unprinted_events": self.outbox.dropped,
-            "reconnections": self.feed.source.status.reconnections,
-            "fd": analysis.fd if analysis else None,
-            "alerts": dict(self.desk.counts),
-            "unavailable": analysis.unavailable if analysis else {},
-            "recording": str(recorder.status.path) if recorder else None,
-            "unrecorded_samples": recorder.status.dropped_samples if recorder else None,
-        }
-
     def _worker(self, name: str, work: Callable[[], None]) -> threading.Thread:
         return threading.Thread(target=self._guard, args=(name, work), name=name, daemon=True)
 
@@ -173,16 +157,23 @@ class Session:
         warm_up()
         if self.stopping:
             return
-        scope = self.scope if self.options.dashboard else None
+        scope = self.scope if self.options.pictures else None
         self.analysis = analysis = Analysis(
-            self.feed, self.settings, self.desk, scope, wide_band=self.options.wide_band
+            self.info,
+            self.settings,
+            self.desk,
+            self._silence,
+            scope,
+            wide_band=self.options.wide_band,
         )
         if self.info.kind != "device":
             self.feed.start()
         while (chunks := self.feed.read()) is not None:
             for chunk in chunks:
                 analysis.push(chunk)
-            while self.feed.speed is None and not (self.stopping or self.outbox.has_room(_ROUND_S)):
+            while self.feed.speed is None and not (
+                self.stopping or self.options.has_room(_ROUND_S)
+            ):
                 pass
         analysis.finish()
 
@@ -200,7 +191,8 @@ class Session:
         with self._checking:
             if self._checked_last:
                 return
-            checks.check_link(self.feed, self.desk)
+            self._silence.check_link()
+            checks.check_source(self.feed, self.desk)
             checks.check_recording(self.feed, self.desk)
             checks.check_relay(self.relay, self.desk, self.t)
             checks.check_backlog(self.feed, self.desk, starting=self.analysis is None)

@@ -37,12 +37,14 @@ class WatchStatus:
     Attributes:
         learnt: From 0 to 1, how much of the least usable baseline is there.
         watched: Channels on which a seizure could be caught at this moment.
+        discharging: Whether a discharge, and so any seizure, is under way.
         wcc_threshold: The theta WCC above which the warning fires, once it is known.
         gamma_baseline: The person's usual gamma MSE, as a mean over channels, once it is known.
     """
 
     learnt: float = 0.0
     watched: tuple[str, ...] = ()
+    discharging: bool = False
     wcc_threshold: float | None = None
     gamma_baseline: float | None = None
 
@@ -92,14 +94,16 @@ class Watch:
         self.status = WatchStatus(
             learnt=tracker.learnt(contact.live),
             watched=tuple(compress(self._names, _without(_DETACHED, seen, contact))),
+            discharging=seizures.discharging,
             wcc_threshold=self._synchrony.threshold,
             gamma_baseline=self._gamma_baseline,
         )
         return rises + alerts
 
     def gap(self, gap: Gap) -> list[Alert]:
-        self.status = replace(self.status, watched=())
-        return [*self._synchrony.close(gap.t, "gap"), *self._seizures.gap(gap)]
+        alerts = [*self._synchrony.close(gap.t, "gap"), *self._seizures.gap(gap)]
+        self.status = replace(self.status, watched=(), discharging=self._seizures.discharging)
+        return alerts
 
     def finish(self, t: float) -> list[Alert]:
         return [*self._synchrony.close(t, "end"), *self._seizures.close(t, "end")]

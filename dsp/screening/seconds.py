@@ -14,6 +14,7 @@ from trieeg.dsp.measuring import Measures
 from trieeg.dsp.quality import Contact
 from trieeg.dsp.screening.indices import Terms
 from trieeg.dsp.screening.reasons import CONTACT_FAULTS, Reason
+from trieeg.dsp.unit_doubt import doubt_unit
 from trieeg.stream.types import Floats
 
 SEGMENT_S = 4
@@ -25,8 +26,6 @@ _SURGE = 10**0.8  # 8 dB
 _CONSTANT = 1.02
 _USUAL_SEGMENTS, _LEAST_SEGMENTS = 45, 6
 _LONGEST_SURGE_S = 600
-_TINY_UV = (1e-9, 0.08)  # EEG in volts or millivolts. An idle amplifier is noisier than this
-_HUGE_UV = 500.0
 _TONE_SHARE = 0.95  # of a single spectrum, which varies more than the mean that the gates see
 
 
@@ -203,9 +202,8 @@ def contact_fault(channels: tuple[str, ...], measures: Measures) -> Reason | Non
     faults = set(contact.quality) - {"good"}
     if not faults:
         return None
-    smallest, largest = min(contact.rms_uv), max(contact.rms_uv)
-    tiny = faults == {"flat"} and _TINY_UV[0] < smallest and largest < _TINY_UV[1]
-    if "missing" not in faults and (tiny or (smallest > _HUGE_UV and "railed" not in faults)):
+    doubt = None if "missing" in faults else doubt_unit(contact.rms_uv)
+    if doubt and ("railed" not in faults if doubt == "too_large" else faults == {"flat"}):
         return Reason("wrong_unit")
     worst = next(name for name in _WORST_FIRST if name in faults)
     if worst in ("bridged", "muscle", "movement"):

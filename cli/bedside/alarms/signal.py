@@ -7,15 +7,13 @@ from trieeg.cli.bedside.alarms.technical import BLIND, POOR_SIGNAL, Fault
 from trieeg.dsp.grid import HOP_S
 from trieeg.dsp.results import Features, Gap
 from trieeg.dsp.screening import FdStatus
+from trieeg.dsp.unit_doubt import doubt_unit
 
 _HOPS = 20  # 10 s: a blink or a turn in bed is over sooner
 _RAISE, _CLEAR = 14, 6  # bad hops among them
 _MISSED_AT_ONCE = 4  # hops of one outage that count: beyond them it is `no_data`
 LOOKS_OF_A_SEIZURE = ("movement", "muscle", "railed")
-SEIZING_KINDS = ("discharge", "seizure")
 _NOT_EEG = ("noise", "tone")
-_TOO_SMALL_UV = (1e-7, 0.3)  # below this range a channel is simply flat
-_TOO_LARGE_UV = 1000.0
 
 ADVICE = {
     "missing": "sends no values",
@@ -96,17 +94,13 @@ class SignalWatch:
 
     def unit_warning(self) -> str | None:
         """A doubt about the unit, if 10 s of signal are far from the size of any EEG."""
-        if len(self._sizes) < _HOPS:
-            return None
-        if _TOO_SMALL_UV[0] < min(self._sizes) and max(self._sizes) < _TOO_SMALL_UV[1]:
-            unit = "V" if max(self._sizes) < 1e-3 else "mV"
-            return (
-                "The signal is far too small for EEG in microvolts (5 to 100). If the source "
-                f"sends {unit}, start again with --unit {unit}."
-            )
-        if min(self._sizes) > _TOO_LARGE_UV:
+        doubt = doubt_unit(self._sizes) if len(self._sizes) == _HOPS else None
+        if doubt == "too_large":
             return (
                 "The signal is far too large for EEG in microvolts (5 to 100). Check the leads, "
                 "or give the true unit or step with --unit."
             )
-        return None
+        return doubt and (
+            "The signal is far too small for EEG in microvolts (5 to 100). If the source "
+            f"sends {doubt}, start again with --unit {doubt}."
+        )

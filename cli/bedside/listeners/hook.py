@@ -1,6 +1,7 @@
-"""`--on-alert`: running the user's command for each alert, without ever holding up the monitor."""
+"""`--on-alert`: running the user's command for each alert."""
 
 import contextlib
+import json
 import os
 import shlex
 import shutil
@@ -8,95 +9,57 @@ import signal
 import subprocess
 import sys
 import threading
-from collections import deque
 
-from trieeg.cli.bedside.alarms.board import RANK
+from trieeg.cli.bedside.alarms.technical import NOTIFY_FAILED
+from trieeg.cli.bedside.listeners.listener import DeliveryError
+from trieeg.cli.writing.events import Event
 from trieeg.stream import InputError
 
-_HIGH_TRIES = 3
-_WAITING = 100  # for each kind of alert; beyond it the oldest go
 
+class Hook:
+    """Each kind of alert has its lane, so that none delays a seizure."""
 
-class AlertHook:
-    """Alerts of one kind go out in order. No kind waits for another, so none delays a seizure.
-
-    Attributes:
-        problem: Why a run failed. It stands until an alert at least as urgent has gone out, since
-            a command that ignores the lesser ones succeeds on them even when it is broken.
-    """
+    name = "--on-alert"
 
     def __init__(self, command: str, timeout_s: float) -> None:
-        self.problem: str | None = None
-        self._failed_urgency = 0
-        self._closed = False
+        self.timeout_s = timeout_s
         self._words = _split(command)
-        self._timeout_s = timeout_s
-        self._lanes: dict[str, deque[tuple[str, int]]] = {}
         self._running: set[subprocess.Popen[bytes]] = set()
-        self._changed = threading.Condition()
+        self._lock = threading.Lock()
 
-    def send(self, kind: str, json_text: str, urgency: int) -> None:
-        """`urgency` is the rank of a start's priority, or less for an end."""
-        with self._changed:
-            if kind not in self._lanes:
-                self._lanes[kind] = deque(maxlen=_WAITING)
-                threading.Thread(target=self._drain, args=(kind,), name="hook", daemon=True).start()
-            self._lanes[kind].append((json_text, urgency))
+    def lane(self, event: Event) -> str | None:
+        wanted = event["type"] == "alert" and event["kind"] != NOTIFY_FAILED.kind
+        return event["kind"] if wanted else None
 
-    def close(self) -> None:
-        """Give what is still to be sent one timeout to go out."""
-        with self._changed:
-            if not self._changed.wait_for(lambda: not self._lanes, self._timeout_s):
-                self.problem = "--on-alert was too slow, and the last alerts were not delivered"
-            self._closed = True
-            for lane in self._lanes.values():
-                lane.clear()
-            for process in self._running:
-                _kill(process)
-
-    def _drain(self, kind: str) -> None:
-        while True:
-            with self._changed:
-                if not self._lanes[kind]:
-                    del self._lanes[kind]
-                    self._changed.notify_all()
-                    return
-                json_text, urgency = self._lanes[kind].popleft()
-            for _ in range(_HIGH_TRIES if urgency == RANK["high"] else 1):
-                if not self._attempt(json_text, urgency):
-                    break
-
-    def _attempt(self, json_text: str, urgency: int) -> bool:
-        """Whether it failed, and may be tried again."""
-        problem = self._run(json_text)
-        with self._changed:
-            if self.problem is None or urgency >= self._failed_urgency:
-                self.problem, self._failed_urgency = problem, urgency
-            return problem is not None and not self._closed
-
-    def _run(self, json_text: str) -> str | None:
-        try:
-            process = subprocess.Popen(
-                self._words,
-                stdin=subprocess.PIPE,
-                stdout=subprocess.DEVNULL,
-                stderr=subprocess.DEVNULL,
-                start_new_session=True,  # out of reach of Ctrl-C, and killed as a group
-            )
-        except OSError as error:
-            return f"--on-alert could not start: {error.strerror}"
-        with self._changed:
+    def deliver(self, event: Event) -> None:
+        with self._lock:
+            try:
+                process = subprocess.Popen(
+                    self._words,
+                    stdin=subprocess.PIPE,
+                    stdout=subprocess.DEVNULL,
+                    stderr=subprocess.DEVNULL,
+                    start_new_session=True,  # out of reach of Ctrl-C, and killed as a group
+                )
+            except OSError as error:
+                raise DeliveryError(f"could not start: {error.strerror}") from error
             self._running.add(process)
         try:
-            process.communicate(f"{json_text}\n".encode(), self._timeout_s)
+            process.communicate(f"{json.dumps(event)}\n".encode(), self.timeout_s)
         except subprocess.TimeoutExpired:
             _kill(process)
             process.communicate()
-            return f"--on-alert took over {self._timeout_s:g} s and was stopped"
+            raise DeliveryError(f"took over {self.timeout_s:g} s and was stopped") from None
         finally:
-            with self._changed:
+            with self._lock:
                 self._running.discard(process)
-        return f"--on-alert ended with status {process.returncode}" if process.returncode else None
+        if process.returncode:
+            raise DeliveryError(f"ended with status {process.returncode}")
+
+    def close(self) -> None:
+        with self._lock:
+            for process in self._running:
+                _kill(process)
 
 
 def _split(command: str) -> list[str]:

@@ -5,8 +5,8 @@ from typing import Annotated
 from typer import Option
 
 from trieeg.cli.commands.monitor.flags import AlarmFlags
-from trieeg.cli.reading.flags import JsonFlag, SourceArgument, SourceFlags, flag_groups
-from trieeg.cli.reading.run_flags import RunFlags
+from trieeg.cli.commands.monitor.listeners import ListenerFlags
+from trieeg.cli.reading.flags import JsonFlag, RunFlags, SourceArgument, SourceFlags, flag_groups
 
 
 @flag_groups
@@ -15,6 +15,7 @@ def monitor(
     flags: SourceFlags,
     run: RunFlags,
     alarms: AlarmFlags,
+    listeners: ListenerFlags,
     wide_band: Annotated[
         bool, Option("--wide-band", help="Add power-law slope, HFO rate and DC shift.")
     ] = False,
@@ -26,4 +27,4 @@ def monitor(
     """
     from trieeg.cli.commands.monitor.run import run_monitor
 
-    run_monitor(source, flags, run, alarms, wide_band=wide_band, as_json=json)
+    run_monitor(source, flags, run, alarms, listeners, wide_band=wide_band, as_json=json)

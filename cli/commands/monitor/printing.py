@@ -4,21 +4,21 @@ import json
 import sys
 
 from trieeg.cli.bedside.session import Session
-from trieeg.cli.writing.event_words import sentence, title
+from trieeg.cli.commands.monitor.outbox import Outbox
+from trieeg.cli.writing.event_words import sentence
 from trieeg.cli.writing.events import Event
 from trieeg.cli.writing.terminal import warn, write_lines
-from trieeg.cli.writing.text import clock, number, printable
 
 _PATIENCE_S = 0.1
 _FEATURES_EVERY_S = 10
 
 
-def print_events(session: Session, *, as_json: bool) -> None:
+def print_events(session: Session, outbox: Outbox, *, as_json: bool) -> None:
     """Until the session ends. If the reader goes away, a recording or a relay carries on."""
     label = "SIMULATED" if session.info.simulated else ""
     while True:
         over = session.finished.is_set()
-        events = session.outbox.take(0 if over else _PATIENCE_S)
+        events = outbox.take(0 if over else _PATIENCE_S)
         if as_json:
             lines = [json.dumps(event) for event in events]
         else:
@@ -36,20 +36,3 @@ def print_events(session: Session, *, as_json: bool) -> None:
 
 def _worth_a_line(event: Event) -> bool:
     return event["type"] not in ("features", "wide_band") or event["t"] % _FEATURES_EVERY_S == 0
-
-
-def summary_lines(summary: Event) -> list[str]:
-    alerts = ", ".join(f"{title(kind)} {count}" for kind, count in summary["alerts"].items())
-    lines = [
-        f"{'SIMULATED ' if summary['simulated'] else ''}{summary['source']}: "
-        f"{clock(summary['t'])} on {', '.join(summary['channels'])}, "
-        f"{summary['samples']} samples, {summary['lost_samples']} lost.",
-        f"Alerts: {alerts or 'none'}. Last FD: {number(summary['fd'])}.",
-    ]
-    if summary["recording"]:
-        missing = summary["unrecorded_samples"]
-        lines.append(
-            f"Recorded to {summary['recording']}"
-            + (f" ({missing} samples could not be written)" if missing else "")
-        )
-    return [printable(line) for line in lines]

@@ -12,9 +12,12 @@ from trieeg.cli.bedside.listeners.relay import Relay
 from trieeg.cli.bedside.session import Session, SessionOptions
 from trieeg.cli.bedside.signals import stop_on_signals
 from trieeg.cli.commands.monitor.flags import AlarmFlags
-from trieeg.cli.commands.monitor.printing import print_events, summary_lines
-from trieeg.cli.reading.flags import SourceFlags
-from trieeg.cli.reading.run_flags import RunFlags
+from trieeg.cli.commands.monitor.listeners import ListenerFlags
+from trieeg.cli.commands.monitor.outbox import Outbox
+from trieeg.cli.commands.monitor.printing import print_events
+from trieeg.cli.commands.monitor.summary import summarise, summary_lines
+from trieeg.cli.reading.flags import RunFlags, SourceFlags
+from trieeg.cli.reading.run_plan import plan_run
 from trieeg.cli.writing.terminal import warn, write_lines
 from trieeg.dsp.settings import resolve_settings
 from trieeg.stream import NoResultError
@@ -27,6 +30,7 @@ def run_monitor(
     flags: SourceFlags,
     run: RunFlags,
     alarms: AlarmFlags,
+    listeners: ListenerFlags,
     *,
     wide_band: bool,
     as_json: bool,
@@ -35,15 +39,21 @@ def run_monitor(
     with ExitStack() as undo:
         source = undo.enter_context(flags.open(spec))
         settings = resolve_settings(source.info, flags.channels, flags.mains, alarms.sensitivity)
-        relay = Relay(
-            settings.selection.names, alarms.on_alert, alarms.alert_timeout, alarms.lsl_out
-        )
+        relay = Relay()
         undo.callback(relay.close)
-        feed = Feed(source, settings, run, paced=dashboard or source.info.kind == "simulator")
+        for listener in listeners.open(settings.selection.names):
+            relay.add(listener)
+        paced = dashboard or source.info.kind == "simulator"
+        feed = Feed(source, plan_run(run, source.info, settings, paced=paced))
         undo.pop_all()
     sound = alarms.sound if dashboard else "off"  # only the dashboard has a key to acknowledge
-    options = SessionOptions(dashboard=dashboard, sound=sound, wide_band=wide_band)
+    outbox = Outbox()
+    options = SessionOptions(
+        pictures=dashboard, sound=sound, wide_band=wide_band, has_room=outbox.has_room
+    )
     session = Session(feed, settings, relay, options)
+    if not dashboard:
+        session.desk.subscribe(outbox.put)
     shown = threading.Event()
     with stop_on_signals(session.stop):
         with session:
@@ -53,10 +63,10 @@ def run_monitor(
 
                 show_dashboard(session, stay=run.duration is None)
             else:
-                print_events(session, as_json=as_json)
+                print_events(session, outbox, as_json=as_json)
             shown.set()
             interrupted = session.stopping or not session.finished.is_set()
-        summary = session.summary()
+        summary = summarise(session, outbox.dropped)
         write_lines([json.dumps(summary)] if as_json else summary_lines(summary), sys.stdout)
     for problem in (relay.problem, feed.recorder and feed.recorder.status.error):
         if problem:

@@ -99,7 +99,7 @@ def analyse(
     for result in engine.run(noted(source)):
         if isinstance(result, Features):
             assert engine.latest is not None
-            overview.add(result, engine.latest, engine.watch.status)
+            overview.add(result, engine.latest, engine.watch_status)
             if table:
                 table.add(result, len(overview.watched))
         elif isinstance(result, Gap):

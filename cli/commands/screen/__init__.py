@@ -1,8 +1,14 @@
 """`trieeg screen`."""
 
 from trieeg.cli.commands.screen.flags import ResultFlags
-from trieeg.cli.reading.flags import JsonFlag, SourceArgument, SourceFlags, WindowFlags, flag_groups
-from trieeg.cli.reading.run_flags import RunFlags
+from trieeg.cli.reading.flags import (
+    JsonFlag,
+    RunFlags,
+    SourceArgument,
+    SourceFlags,
+    WindowFlags,
+    flag_groups,
+)
 
 
 @flag_groups

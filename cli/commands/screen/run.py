@@ -15,8 +15,8 @@ from trieeg.cli.commands.screen.outcome import Outcome
 from trieeg.cli.commands.screen.summary import show
 from trieeg.cli.reading import history
 from trieeg.cli.reading.calibration_file import read_calibration
-from trieeg.cli.reading.flags import SourceFlags, WindowFlags
-from trieeg.cli.reading.run_flags import RunFlags
+from trieeg.cli.reading.flags import RunFlags, SourceFlags, WindowFlags
+from trieeg.cli.reading.run_plan import plan_run
 from trieeg.cli.writing.as_json import to_json
 from trieeg.cli.writing.files import HTML_OPENING, check_writable
 from trieeg.cli.writing.terminal import console, progress, tell, warn
@@ -85,7 +85,7 @@ def _screen(
     if "fd" in engine.unavailable:
         return engine.screener.result(), None
     live = source.info.kind != "file"
-    feed = Feed(source, engine.settings, run, paced=live and attended)
+    feed = Feed(source, plan_run(run, source.info, engine.settings, paced=live and attended))
     result = guide_through(feed, engine, attended=attended) if live else _read_through(feed, engine)
     if not feed.recorder:
         return result, None

@@ -10,11 +10,13 @@ from support.recordings import read_whole
 from support.signals import Scripted, simulated
 from trieeg.cli.bedside.feed import Feed
 from trieeg.cli.bedside.listeners.relay import Relay
-from trieeg.cli.bedside.outbox import Outbox
 from trieeg.cli.bedside.session import Session, SessionOptions
 from trieeg.cli.commands.monitor.dashboard import banners, signal_panels
 from trieeg.cli.commands.monitor.dashboard.view import look
-from trieeg.cli.reading.run_flags import RunFlags
+from trieeg.cli.commands.monitor.outbox import Outbox
+from trieeg.cli.commands.monitor.summary import summarise
+from trieeg.cli.reading.flags import RunFlags
+from trieeg.cli.reading.run_plan import plan_run
 from trieeg.devices import open_source
 from trieeg.dsp import Engine
 from trieeg.dsp.settings import resolve_settings
@@ -29,10 +31,8 @@ def seconds(start, stop):
 
 def started(source):
     settings = resolve_settings(source.info, None, None, None)
-    feed = Feed(source, settings, RunFlags(), paced=True)
-    return Session(
-        feed, settings, Relay(INFO.labels, None, 1, None), SessionOptions(dashboard=True)
-    )
+    feed = Feed(source, plan_run(RunFlags(), source.info, settings, paced=True))
+    return Session(feed, settings, Relay(), SessionOptions(pictures=True))
 
 
 @pytest.fixture
@@ -50,7 +50,7 @@ def screen(session):
 
 def recorded(session):
     session.close()
-    return read_whole(open_source(session.summary()["recording"]))[0]
+    return read_whole(open_source(summarise(session)["recording"]))[0]
 
 
 def test_silence_hides_old_values_until_samples_return(session):
@@ -82,7 +82,7 @@ def test_a_dead_acquisition_thread_is_a_high_alarm(session):
 
 
 def test_a_dead_analysis_is_shown_and_a_device_goes_on_recording(session, monkeypatch, home):
-    monkeypatch.setattr(Engine, "push", lambda *_: 1 / 0)
+    monkeypatch.setattr(Engine, "follow", lambda *_: 1 / 0)
     session.feed.source.script.put(seconds(3, 4))
     wait_until(lambda: "!!! MONITOR FAILED" in screen(session))
     session.feed.source.script.put(seconds(4, 8))
@@ -94,14 +94,14 @@ def test_a_dead_analysis_is_shown_and_a_device_goes_on_recording(session, monkey
 def test_a_stuck_analysis_is_an_alarm_and_what_it_misses_is_counted_and_recorded(
     session, monkeypatch
 ):
-    stuck, release, push = threading.Event(), threading.Event(), Engine.push
+    stuck, release, push = threading.Event(), threading.Event(), Engine.follow
 
     def slow(engine, chunk):
         stuck.set()
         release.wait()
         return push(engine, chunk)
 
-    monkeypatch.setattr(Engine, "push", slow)
+    monkeypatch.setattr(Engine, "follow", slow)
     try:
         session.feed.source.script.put(seconds(3, 4))
         stuck.wait()
@@ -111,7 +111,7 @@ def test_a_stuck_analysis_is_an_alarm_and_what_it_misses_is_counted_and_recorded
     finally:
         release.set()
     np.testing.assert_allclose(recorded(session)[:, : 150 * 250], DATA, atol=0.03)
-    assert session.summary()["unanalysed_samples"] == 26 * 250
+    assert summarise(session)["unanalysed_samples"] == 26 * 250
 
 
 def test_a_full_outbox_drops_features_and_keeps_alerts():

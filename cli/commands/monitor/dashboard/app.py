@@ -79,7 +79,7 @@ class Dashboard(App[None]):
 
     def on_mount(self) -> None:
         self._panes = {pane.id: pane for pane in self.query(Pane)}
-        self._session.desk.listeners.append(self._hear)
+        self._session.desk.subscribe(self._hear)
         self.call_after_refresh(self._frame)
         self.set_interval(_FRAME_S, self._frame)
 

@@ -5,7 +5,7 @@ from itertools import groupby
 
 import numpy as np
 
-from trieeg.cli.bedside.alarms.signal import LOOKS_OF_A_SEIZURE, SEIZING_KINDS
+from trieeg.cli.bedside.alarms.signal import LOOKS_OF_A_SEIZURE
 from trieeg.cli.commands.monitor.dashboard import drawing
 from trieeg.cli.commands.monitor.dashboard.drawing import (
     BAD,
@@ -58,7 +58,7 @@ def traces(view: View, width: int, height: int) -> list[Line]:
     shown = np.full((len(names), seconds * RATE), np.nan)
     recent = view.picture.traces[:, -seconds * RATE :]
     shown[:, shown.shape[1] - recent.shape[1] :] = recent
-    seizing = any(a.alert.kind in SEIZING_KINDS and not a.ended for a in view.alarms)
+    seizing = view.picture.watch.discharging
     lines: list[Line] = []
     for name, samples, colour in zip(names, shown, _CHANNEL_COLOURS, strict=False):
         quality = view.picture.features.quality[name]

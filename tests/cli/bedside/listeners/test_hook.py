@@ -6,11 +6,16 @@ import psutil
 import pytest
 
 from support.command import monitor, run, wait_until
-from trieeg.cli.bedside.listeners.hook import AlertHook
+from trieeg.cli.bedside.listeners.courier import Courier
+from trieeg.cli.bedside.listeners.hook import Hook
 
 
 def python(code, *args):
     return shlex.join([sys.executable, "-c", code, *map(str, args)])
+
+
+def alert(kind, text, priority, state="start"):
+    return {"type": "alert", "kind": kind, "state": state, "priority": priority, "message": text}
 
 
 APPEND = "import sys; open(sys.argv[1], 'a').write(sys.stdin.read())"
@@ -29,13 +34,13 @@ def test_each_alert_reaches_the_command_as_json_and_no_shell_runs(tmp_path):
 
 def test_a_hung_command_delays_no_other_kind_and_is_killed(tmp_path):
     code = (
-        "import os, sys, threading; text = sys.stdin.read().strip();"
+        "import json, os, sys, threading; text = json.load(sys.stdin)['message'];"
         "open(os.path.join(sys.argv[1], text), 'w').write(str(os.getpid()));"
         "text == 'hang' and threading.Event().wait()"
     )
-    hook = AlertHook(python(code, tmp_path), timeout_s=4)
-    hook.send("wcc_rise", "hang", 0)
-    hook.send("seizure", "urgent", 2)
+    hook = Courier(Hook(python(code, tmp_path), timeout_s=4))
+    hook.send(alert("wcc_rise", "hang", "low"))
+    hook.send(alert("seizure", "urgent", "high"))
     wait_until((tmp_path / "urgent").exists)
     assert hook.problem is None
     assert "took over 4 s" in wait_until(lambda: hook.problem)
@@ -44,15 +49,18 @@ def test_a_hung_command_delays_no_other_kind_and_is_killed(tmp_path):
 
 def test_a_failed_high_alarm_is_retried_and_no_lesser_success_clears_it(tmp_path):
     log = tmp_path / "log"
-    code = "import sys; t = input(); open(sys.argv[1], 'a').write(t); sys.exit(t == 'bad')"
-    hook = AlertHook(python(code, log), timeout_s=60)
-    hook.send("seizure", "bad", 2)
-    hook.send("seizure", "end", -1)
+    code = (
+        "import json, sys; t = json.load(sys.stdin)['message'];"
+        "open(sys.argv[1], 'a').write(t); sys.exit(t == 'bad')"
+    )
+    hook = Courier(Hook(python(code, log), timeout_s=60))
+    hook.send(alert("seizure", "bad", "high"))
+    hook.send(alert("seizure", "end", "high", "end"))
     wait_until(lambda: log.exists() and log.read_text() == "badbadbadend")
-    hook.send("seizure", "low", 0)
+    hook.send(alert("seizure", "low", "low"))
     wait_until(lambda: log.read_text().endswith("low"))
     assert "status 1" in hook.problem
-    hook.send("test", "good", 2)
+    hook.send(alert("test", "good", "high"))
     wait_until(lambda: hook.problem is None)
 
 
