@@ -61,8 +61,10 @@ def build_app() -> typer.Typer:
         pretty_exceptions_enable=False,
     )
     for name in _COMMANDS:
-        command = getattr(import_module(f"trieeg.cli.commands.{name}"), name)
-        app.command(name)(command if name in _WITHOUT_KERNELS else _announcing(command))
+        package = import_module(f"trieeg.cli.commands.{name}")
+        command = getattr(package, name)
+        register = app.command(name, cls=getattr(package, "Command", None))
+        register(command if name in _WITHOUT_KERNELS else _announcing(command))
     return app
 
 
