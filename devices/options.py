@@ -16,6 +16,8 @@ class SourceOptions:
         params: BrainFlow input parameters, as `NAME=VALUE`.
         stream: Which stream of an XDF file to read.
         seed: For the simulator.
+        channels: Those to be analysed. A file of several rates is read at theirs.
+        extra: Labels of further channels to read, whatever their rate or kind.
     """
 
     rate: float | None = None
@@ -27,3 +29,5 @@ class SourceOptions:
     params: tuple[str, ...] = ()
     stream: str | None = None
     seed: int = 0
+    channels: str | None = None
+    extra: tuple[str, ...] = ()

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 
 from trieeg.stream.errors import InputError
 
@@ -23,7 +24,7 @@ def declared_microvolts(unit: str) -> float | None:
 
     A bare integer is a power of ten of volts, as LSL senders write it.
     """
-    text = unit.strip().casefold().replace("μ", "u")
+    text = _plain(unit)
     if text in ("0", "-3", "-6", "-9"):
         return float(10 ** (int(text) + 6))
     return _MICROVOLTS.get(text)
@@ -31,7 +32,7 @@ def declared_microvolts(unit: str) -> float | None:
 
 def option_microvolts(unit: str) -> float:
     """Microvolts in one step of `--unit`, which may carry a factor: `mV`, `0.5uV`."""
-    match = _SCALED.fullmatch(unit.strip().casefold().replace("μ", "u"))
+    match = _SCALED.fullmatch(_plain(unit))
     try:
         factor = float(match[1] or 1) * _MICROVOLTS[match[2]] if match else math.nan
     except (KeyError, ValueError):
@@ -42,3 +43,7 @@ def option_microvolts(unit: str) -> float:
             "source's numbers, such as 0.5uV."
         )
     return factor
+
+
+def _plain(unit: str) -> str:
+    return unicodedata.normalize("NFKC", unit).strip().casefold().replace("μ", "u")

@@ -1,33 +1,71 @@
-"""Electrode names: from the many spellings in files and streams to one."""
+"""Channel labels: from the many spellings in files and streams to one, and what each carries."""
 
 import re
+import unicodedata
+from collections import Counter
+from collections.abc import Sequence
+from typing import Literal
+
+ChannelType = Literal["eeg", "emg", "eog", "ecg", "trigger", "other"]
 
 _ROWS = ("Fp", "AF", "F", "FT", "FC", "T", "C", "TP", "CP", "P", "PO", "O", "I", "N")
 _COLUMNS = ("z", *map(str, range(1, 11)))
 _SITES = {(row + column).upper(): row + column for row in _ROWS for column in _COLUMNS}
 _OLD_NAMES = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
 
-_PREFIX = re.compile(r"^(EEG[\s_:-]*|RAW_)(?=\w)", re.IGNORECASE)
+# Nihon Kohden writes POL before every name that is not in its own list of electrodes.
+_PREFIX = re.compile(r"^(EEG[\s_:.-]*|RAW_|POL\s+)(?=\w)", re.IGNORECASE)
 _REFERENCE = re.compile(
     r"\s*[-:_/ ]\s*(REF\d?|LE|AR|AVG?|CAR|A1|A2|M1|M2|A1A2|M1M2|A12)$", re.IGNORECASE
 )
-_NOT_EEG = re.compile(
-    r"(?<![A-Z])(E[CKMO]G|[HV]EOG|AUX|STATUS|TRIG(GER)?|STI(M)?|MARKERS?|EVENTS?|PHOTIC|POL"
-    r"|ACC(EL(EROMETER)?)?|GYRO|RESP|S[AP]O2|PLETH|PPG|PULSE|TEMP|BATTERY|COUNTER|VNS|TIMESTAMPS?)"
-    r"(?![A-Z])"
-)
+
+
+def _words(words: str) -> str:
+    return rf"(?<![A-Z])({'|'.join(words.split())})(?![A-Z])"
+
+
+_SIGNS: dict[ChannelType, str] = {
+    "emg": "EMG|筋電|" + _words(r"CHIN SUBMENTAL MENTALIS [LR]?LEGS? TIBIAL(IS)?"),
+    "eog": r"EOG|眼電|眼球|^(EEG )?[LR]OC(?![A-Z\d])|^E[12]-[AM][12]$",
+    "ecg": "E[CK]G|心電",
+    "trigger": "トリガ|" + _words("STATUS TRIG(GERS?)? STI(M(ULUS)?)? MARK(ERS?)? EVENTS? TTL"),
+    "other": r"呼吸|時間|時刻|^MOT\.|^(POL )?(\$|DC\d+$)|^POL (E|0V|PG\d|BP\d|BN\d?|AV)$|"
+    + _words(
+        # counters, clocks and flags
+        "COUNT(ER)? CNT INDEX IDX SEQ(UENCE)? PACKETS? PACKAGE FRAME (DATE)?TIME(STAMPS?)? ELAPSED "
+        "CLOCK MILLIS FLAGS? INTERPOLATED? VALID(ATION|ITY)? CHECKSUM CRC BATT(ERY)? RSSI "
+        # what a headset works out
+        "(RAW)?CQ EQ HSI QUALITY IMPEDANCES? HEADBAND POW(ER)? DELTA THETA ALPHA BETA GAMMA "
+        "ATTENTION MEDITATION "
+        # other sensors
+        "AUX PHOTIC VNS ACC(EL(EROMETER)?)?[XYZ]? GYRO(SCOPE)?[XYZ]? MAGNETOMETER MOTION "
+        "RESP(IRATION)? THOR(AX|ACIC)? CHEST ABD(O|OMEN|OMINAL)? (AIR)?FLOW NASAL SNOR(E|ING) "
+        "POSITION S[AP]O2 (ET)?CO2 PLETH PPG PULSE HEART HR$ GSR EDA TEMP(ERATURE)? ERGO"
+    ),
+}
+_BRAIN_TYPES = ("EEG", "EXG", "SEEG", "ECOG", "IEEG", "DBS")
+_SHAFT = re.compile(r"(ACC|TEMP|STI|EDA|HSI|CNT)\s*[1-9]\d?")  # also names of depth electrodes
+_SHAFT_CONTACTS = 5
+_SPARE_INPUT = re.compile(r"POL X\d+")
+
+
+def bare(label: str) -> str:
+    """Without what a maker puts around a name: `EEG A1-Ref` and `POL A1` are `A1`."""
+    return _REFERENCE.sub("", _unprefixed(label)).rstrip(". ")
 
 
 def tidy(label: str) -> str:
     """A label as people write it: `EEG OZ-LE` is `Oz`, and `FP1-F7` is `Fp1-F7`."""
-    bare = _PREFIX.sub("", label.strip()).rstrip(". ")
-    unreferenced = _REFERENCE.sub("", bare).rstrip(". ")
-    if unreferenced.upper() in _SITES:
-        return _SITES[unreferenced.upper()]
-    parts = [part.strip().upper() for part in bare.split("-")]
+    if name := _SITES.get(bare(label).upper()):
+        return name
+    parts = [part.strip().upper() for part in _unprefixed(label).split("-")]
     if len(parts) == 2 and all(part in _SITES for part in parts):
         return "-".join(_SITES[part] for part in parts)
     return label.strip()
+
+
+def _unprefixed(label: str) -> str:
+    return _PREFIX.sub("", unicodedata.normalize("NFKC", label).strip()).rstrip(". ")
 
 
 def canonical(label: str) -> str:
@@ -41,6 +79,49 @@ def site(label: str) -> str | None:
     return _SITES.get(canonical(label).upper())
 
 
+def on_scalp(label: str) -> bool:
+    """Whether a label names an electrode or a pair of them, or says that it is EEG."""
+    named = label.upper().startswith("EEG") and may_be_eeg(label)
+    return named or all(map(site, tidy(label).split("-")))
+
+
+def channel_type(label: str, declared: str = "") -> ChannelType:
+    """What a label or a declared type says that a channel carries, and else EEG.
+
+    Senders declare their counters as EEG too, so that does not overrule a label.
+    """
+    for text in (label,) if declared.upper() in _BRAIN_TYPES else (declared, label):
+        plain = unicodedata.normalize("NFKC", text).strip()
+        spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", plain).upper()  # as in SampleIndex
+        for kind, signs in _SIGNS.items():
+            if re.search(signs, spaced):
+                return kind
+    return "eeg"
+
+
+def channel_types(labels: Sequence[str]) -> tuple[ChannelType, ...]:
+    """As `channel_type`, but among implanted contacts `ACC3` and `POL X1` are two more."""
+    shafts = [_SHAFT.fullmatch(bare(label).upper()) for label in labels]
+    contacts = Counter(shaft[1] for shaft in shafts if shaft)
+    implanted = any(
+        re.fullmatch(r"POL [^X\W]\D*\d+", label) and may_be_eeg(label) and label[4:] not in "T1 T2"
+        for label in labels
+    )
+
+    def kind(label: str, shaft: re.Match[str] | None) -> ChannelType:
+        if shaft and contacts[shaft[1]] >= _SHAFT_CONTACTS:
+            return "eeg"
+        return "other" if _SPARE_INPUT.fullmatch(label) and not implanted else channel_type(label)
+
+    return tuple(map(kind, labels, shafts))
+
+
 def may_be_eeg(label: str) -> bool:
     """False where the label itself says that the channel carries something else."""
-    return not _NOT_EEG.search(label.upper())
+    return channel_type(label) == "eeg"
+
+
+def listed(names: Sequence[str], most: int = 8) -> str:
+    """Names for a message, which stays short however many there are."""
+    rest = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + rest

@@ -1,15 +1,25 @@
 """Choosing which of a stream's channels are analysed."""
 
-from dataclasses import dataclass
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from trieeg.stream.errors import InputError
-from trieeg.stream.labels import canonical, may_be_eeg, site, tidy
+from trieeg.stream.labels import ChannelType, bare, canonical, listed, on_scalp, site, tidy
 from trieeg.stream.types import Floats, StreamInfo
 
 _METHOD = ("P3,P4,Oz", "P3,P4,O1+O2")
 _SUBSTITUTES = ("TP9,TP10,AF7", "P3-O1,P4-O2,Cz-Pz")
+_CARRIES: dict[ChannelType, str] = {
+    "emg": "EMG",
+    "eog": "EOG",
+    "ecg": "ECG",
+    "trigger": "triggers",
+    "other": "no EEG",
+}
+_MAY_COUNT = re.compile(r"[nit#]|no\.?|id|ts|ms|s(ec(ond)?s?)?|(row|sample).*", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -23,6 +33,10 @@ class Selection:
         """From inputs x samples to selected channels x samples."""
         return np.stack([data[list(group)].mean(axis=0) for group in self.inputs])
 
+    def narrow(self, info: StreamInfo) -> StreamInfo:
+        """The stream with the filters of these channels alone."""
+        return with_filters_of(info, (index for group in self.inputs for index in group))
+
     @property
     def spec(self) -> str:
         """The `--channels` text that selects exactly this again."""
@@ -34,11 +48,29 @@ class Selection:
 
 def eeg_inputs(info: StreamInfo) -> list[int]:
     """Indices of the inputs that may be EEG."""
-    return [
-        index
-        for index, label in enumerate(info.labels)
-        if index not in info.auxiliary and may_be_eeg(label)
-    ]
+    return inputs_of(info, "eeg")
+
+
+def inputs_of(info: StreamInfo, kind: ChannelType) -> list[int]:
+    return [index for index in range(len(info.labels)) if info.type_of(index) == kind]
+
+
+def suggested_inputs(info: StreamInfo) -> list[int]:
+    """Up to three inputs that advice may name: known electrodes if there are any."""
+    inputs = [i for i in eeg_inputs(info) if not _MAY_COUNT.fullmatch(info.labels[i].strip())]
+    return ([index for index in inputs if on_scalp(info.labels[index])] or inputs)[:3]
+
+
+def with_filters_of(info: StreamInfo, inputs: Iterable[int]) -> StreamInfo:
+    """The stream with the band that is left in all of these inputs."""
+    if not info.filters:
+        return info
+    bands = [info.filters[index] for index in inputs]
+    return replace(
+        info,
+        highpass_hz=max((high for high, _ in bands if high), default=None),
+        lowpass_hz=min((low for _, low in bands if low), default=None),
+    )
 
 
 def select_channels(info: StreamInfo, spec: str | None = None) -> Selection:
@@ -67,22 +99,92 @@ def select_all(info: StreamInfo) -> Selection:
     return Selection(tuple(unique), tuple((index,) for index in inputs))
 
 
+def left_out(info: StreamInfo) -> list[str]:
+    """Warnings that name the inputs that `select_all` does not take, or that limit the others."""
+    groups = [
+        f"{', '.join(names)} ({carried})"
+        for kind, carried in _CARRIES.items()
+        if (names := [_name(info, index) for index in inputs_of(info, kind)])
+    ]
+    warnings = [f"Left out: {'; '.join(groups)}. Any that is EEG can be named with --channels."]
+    eeg = eeg_inputs(info) if info.filters else []
+    widths = [(info.filters[i][0] or 0.0, info.filters[i][1] or info.rate / 2) for i in eeg]
+    widths = [(high, min(low, info.rate / 2)) for high, low in widths]
+    widest = max(widths, key=lambda band: band[1] - band[0], default=None)
+    narrow = [_name(info, i) for i, band in zip(eeg, widths, strict=True) if band != widest]
+    limit = (
+        f"The narrower band of {listed(narrow)} limits the analysis of all channels. To avoid "
+        "that, choose only the others with --channels."
+    )
+    return warnings * bool(groups) + [limit] * bool(narrow)
+
+
 def moved_electrodes(info: StreamInfo, selection: Selection) -> list[str]:
-    """A warning if inputs whose labels name one place on the head are taken for another."""
+    """Warnings if inputs are taken for another place on the head, or for EEG, against their labels.
+
+    A spare input (AUX) may have any electrode on it.
+    """
+    doubts = [
+        f"{_name(info, index)} is analysed as EEG, but seems to carry {_CARRIES[kind]}."
+        for group in selection.inputs
+        for index in group
+        if (kind := info.type_of(index)) != "eeg" and "AUX" not in info.labels[index].upper()
+    ]
     moves = [
         f"{tidy(info.labels[group[0]])} as {name}"
         for name, group in zip(selection.names, selection.inputs, strict=True)
         if len(group) == 1 and site(name) and site(info.labels[group[0]]) not in (None, site(name))
     ]
     warning = f"Taking {', '.join(moves)}. That is right only if the electrodes were really there."
-    return [warning] if moves else []
+    return [warning] * bool(moves) + doubts
+
+
+def named_inputs(labels: Sequence[str], spec: str | None) -> list[int]:
+    """The labels that `--channels` text names, or else the default's. Numbers name none."""
+    found: list[int | None] = []
+    for term in (spec or _default_spec(labels) or "").split(","):
+        whole = find_label(labels, term.strip())
+        parts = term.rpartition("=")[2].split("+")
+        found += [find_label(labels, p.strip()) for p in parts] if whole is None else [whole]
+    return [index for index in found if index is not None]
+
+
+def find_input(info: StreamInfo, text: str, option: str = "--channels") -> int:
+    """One input, by its label or its number."""
+    index = find_label(info.labels, text)
+    if index is not None:
+        return index
+    number = text.removeprefix("#")
+    if number.isdecimal() and len(number) < 6 and 1 <= int(number) <= len(info.labels):
+        return int(number) - 1
+    advice = _advice(info) if option == "--channels" else f"{_listing(info)} Give one to {option}."
+    raise InputError(f"{info.name} has no channel '{text}'. {advice}")
+
+
+def find_label(labels: Sequence[str], text: str) -> int | None:
+    """A number is always a position, even where the labels are numbers too."""
+    if not text or text.removeprefix("#").isdecimal():
+        return None
+    if text in labels:
+        return labels.index(text)
+    keys = [canonical(label) for label in labels]
+    if canonical(text) in keys:
+        return keys.index(canonical(text))
+    names = [bare(label).casefold() for label in labels]
+    return names.index(text.casefold()) if names.count(text.casefold()) == 1 else None
+
+
+def _default_spec(labels: Sequence[str]) -> str | None:
+    present = {canonical(label) for label in labels}
+    for spec in (*_METHOD, *_SUBSTITUTES):
+        if all(canonical(label) in present for label in spec.replace("+", ",").split(",")):
+            return spec
+    return None
 
 
 def _default(info: StreamInfo) -> Selection:
-    present = {canonical(label) for label in info.labels}
-    for spec in (*_METHOD, *_SUBSTITUTES):
-        if all(canonical(label) in present for label in spec.replace("+", ",").split(",")):
-            return select_channels(info, spec)
+    if spec := _default_spec(info.labels):
+        return select_channels(info, spec)
     if len(eeg_inputs(info)) <= 3:
         return select_all(info)
     raise InputError(
@@ -92,32 +194,12 @@ def _default(info: StreamInfo) -> Selection:
 
 
 def _channel(info: StreamInfo, term: str) -> tuple[str, tuple[int, ...]]:
-    whole = _by_label(info, term)
+    whole = find_label(info.labels, term)
     if whole is not None:
         return _name(info, whole), (whole,)
     name, _, sources = term.rpartition("=")
-    group = tuple(_input(info, part.strip()) for part in sources.split("+"))
+    group = tuple(find_input(info, part.strip()) for part in sources.split("+"))
     return tidy(name) or "+".join(_name(info, index) for index in group), group
-
-
-def _input(info: StreamInfo, text: str) -> int:
-    index = _by_label(info, text)
-    if index is not None:
-        return index
-    number = text.removeprefix("#")
-    if number.isdecimal() and len(number) < 6 and 1 <= int(number) <= len(info.labels):
-        return int(number) - 1
-    raise InputError(f"{info.name} has no channel '{text}'. {_advice(info)}")
-
-
-def _by_label(info: StreamInfo, text: str) -> int | None:
-    """A number is always a position, even where the labels are numbers too."""
-    if not text or text.removeprefix("#").isdecimal():
-        return None
-    if text in info.labels:
-        return info.labels.index(text)
-    keys = [canonical(label) for label in info.labels]
-    return keys.index(canonical(text)) if canonical(text) in keys else None
 
 
 def _name(info: StreamInfo, index: int) -> str:
@@ -125,14 +207,21 @@ def _name(info: StreamInfo, index: int) -> str:
     return tidy(info.labels[index]).replace(",", " ") or f"Ch{index + 1}"
 
 
-def _advice(info: StreamInfo) -> str:
+def _listing(info: StreamInfo) -> str:
     listing = ", ".join(f"{number}={label}" for number, label in enumerate(info.labels, 1))
-    numbers = [index + 1 for index in eeg_inputs(info)[:3]] or [1]
+    return f"Its channels are: {listing}."
+
+
+def _advice(info: StreamInfo) -> str:
+    numbers = [index + 1 for index in suggested_inputs(info)]
+    if not numbers:
+        return f"{_listing(info)} If any of them is EEG after all, name it with --channels."
     advice = (
-        f"Its channels are: {listing}. Pick them by label or number, as in "
+        f"{_listing(info)} Pick them by label or number, as in "
         f"--channels {','.join(map(str, numbers))}"
     )
-    if info.kind == "file" and any(map(site, info.labels)):
+    pairs = any("-" in tidy(label) and on_scalp(tidy(label)) for label in info.labels)
+    if len(numbers) < 3 or pairs or (info.kind == "file" and any(map(site, info.labels))):
         return advice
-    mapped = ",".join(f"{name}={n}" for name, n in zip(("P3", "P4", "Oz"), numbers, strict=False))
+    mapped = ",".join(f"{name}={n}" for name, n in zip(("P3", "P4", "Oz"), numbers, strict=True))
     return f"{advice}. If you wired them to P3, P4 and Oz, say so, as in --channels {mapped}"

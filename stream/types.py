@@ -3,14 +3,17 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
+from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from trieeg.stream.errors import InputError
+from trieeg.stream.labels import ChannelType, channel_types
 
 Floats = NDArray[np.float64]
+Band = tuple[float | None, float | None]  # high-pass and low-pass corners, in hertz
 
 MIN_RATE_HZ = 50.0
 MAX_RATE_HZ = 20_000.0
@@ -30,9 +33,11 @@ class StreamInfo:
         rails: Per channel, the lowest and highest microvolts that the converter can give,
             or None where that is unknown. May be empty.
         auxiliary: Indices of channels that the source knows are not EEG.
+        types: Per channel, what the source says that it carries; see `type_of`. May be empty.
         start_time: Local wall-clock time of sample 0, if known.
         duration: Seconds, gaps included, if known beforehand.
         lowpass_hz, highpass_hz: Filters that the source says were already applied.
+        filters: The same per channel, as (high-pass, low-pass). May be empty.
         settings: Analysis settings that travel with the stream (`channels`, `mains`,
             `sensitivity`), as a recording's do. Explicit options override them.
         warnings: What people should know about this stream, one sentence each.
@@ -45,10 +50,12 @@ class StreamInfo:
     simulated: bool = False
     rails: tuple[tuple[float, float] | None, ...] = ()
     auxiliary: frozenset[int] = frozenset()
+    types: tuple[ChannelType, ...] = ()
     start_time: datetime | None = None
     duration: float | None = None
     lowpass_hz: float | None = None
     highpass_hz: float | None = None
+    filters: tuple[Band, ...] = ()
     settings: Mapping[str, Any] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
 
@@ -67,6 +74,16 @@ class StreamInfo:
     def rail(self, channel: int) -> tuple[float, float] | None:
         """The converter's limits for one channel, in microvolts, if known."""
         return self.rails[channel] if self.rails else None
+
+    def type_of(self, channel: int) -> ChannelType:
+        """What a channel carries. It is EEG unless the source or its label says otherwise."""
+        declared = self.types[channel] if self.types else "eeg"
+        kind = self._labelled[channel] if declared == "eeg" else declared
+        return "other" if kind == "eeg" and channel in self.auxiliary else kind
+
+    @cached_property
+    def _labelled(self) -> tuple[ChannelType, ...]:
+        return channel_types(self.labels)
 
 
 @dataclass(frozen=True, order=True)

@@ -75,6 +75,8 @@ def _format(path: Path, head: bytes) -> _Format:
     for each in _FORMATS:
         if head.startswith(each.magic):
             return each
+    if named and named.module == "edf":  # some writers put other text first
+        return named
     if named:
         raise InputError(
             f"{path} is not {named.name}, despite its name: it does not begin as such files do. "

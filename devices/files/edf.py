@@ -1,7 +1,8 @@
 """EDF, EDF+ and BDF."""
 
+import bisect
 import math
-import re
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import timedelta
@@ -9,24 +10,24 @@ from pathlib import Path
 
 import numpy as np
 
+from trieeg.devices.files.filters import band_in, with_filters
+from trieeg.devices.files.rates import MARGIN, held, resampled, signals_to_read
 from trieeg.devices.files.records import Records
 from trieeg.devices.files.replay import open_recording
 from trieeg.devices.files.source import (
     Chunks,
     FileSource,
     chosen_labels,
-    listed,
-    on_scalp,
+    noting_gaps,
     retimed,
     scaling,
 )
 from trieeg.devices.options import SourceOptions
-from trieeg.devices.units import declared_microvolts
-from trieeg.stream.labels import may_be_eeg
+from trieeg.stream.labels import channel_types, listed
 from trieeg.stream.recording.description import read_description
-from trieeg.stream.recording.header import Header, Signal
+from trieeg.stream.recording.header import Signal
 from trieeg.stream.source import Source
-from trieeg.stream.types import MAX_RATE_HZ, MIN_RATE_HZ, Chunk, StreamInfo
+from trieeg.stream.types import MAX_CHANNELS, Chunk, Floats, StreamInfo
 
 _LONGEST_S = 366 * 86_400  # a later time stamp is damage, not a pause
 _LOPSIDED = 0.002  # a converter's range is even about zero, give or take a step or two
@@ -37,7 +38,8 @@ def open_file(path: Path, options: SourceOptions) -> Source:
     if description := read_description(path):
         return open_recording(records, description.info, options)
     reader = _Reader(records, options)
-    return FileSource(path, reader.info, reader.chunks(), reader.doubts)
+    chunks = noting_gaps(reader.chunks(), reader.info.rate, reader.doubts)
+    return FileSource(path, reader.info, chunks, reader.doubts, between=reader.between)
 
 
 class _Reader:
@@ -45,48 +47,86 @@ class _Reader:
         header = records.header
         self.doubts: list[str] = []
         self._records = records
-        self._kept = _signals_at_eeg_rate(header)
+        self._kept, usual, self._each = signals_to_read(header, options)
         self._signals = signals = [header.signals[index] for index in self._kept]
-        self._declared_rate = round(signals[0].samples / header.record_s, 9)
-        self._discontinuous = header.variant[3:5] == "+D"
+        self._declared_rate = round(self._each / header.record_s, 9)
         self._origin = min(max(records.notes(0)[0] or 0.0, -_LONGEST_S), _LONGEST_S)
+        self._discontinuous = header.variant[3:5] == "+D" or self._ends_late()
 
-        labels = chosen_labels(records.path, (signal.label for signal in signals), options)
-        scales, auxiliary, unit_warnings = scaling(
-            [s.label for s in signals], [s.unit for s in signals], options
-        )
-        self._steps = np.array([[s.step * k] for s, k in zip(signals, scales, strict=True)])
-        self._zeros = np.array([[s.zero * k] for s, k in zip(signals, scales, strict=True)])
-        eeg = [s for i, s in enumerate(signals) if i not in auxiliary and may_be_eeg(labels[i])]
+        found = [signal.label for signal in signals]
+        labels = chosen_labels(records.path, found, options, least=usual)
+        triggers = [kind == "trigger" for kind in channel_types(labels)]
+        scales, auxiliary, unit_warnings = scaling(found, [s.unit for s in signals], options)
+        self._steps, self._zeros = np.array(list(map(_conversion, signals, scales, triggers))).T
+        self._groups: dict[tuple[int, bool], list[int]] = defaultdict(list)
+        for row, (signal, trigger) in enumerate(zip(signals, triggers, strict=True)):
+            self._groups[signal.samples, trigger and signal.samples != self._each].append(row)
         info = StreamInfo(
             name=records.path.name,
             rate=self._declared_rate if options.rate is None else options.rate,
             labels=labels,
-            rails=tuple(map(_rails, signals, scales)),
+            rails=tuple(
+                _rails(signal, scale) if signal.samples == self._each and not trigger else None
+                for signal, scale, trigger in zip(signals, scales, triggers, strict=True)
+            ),
             auxiliary=auxiliary,
             start_time=header.start and header.start + timedelta(seconds=self._origin),
-            lowpass_hz=min(_corners(eeg, "LP"), default=None),
-            highpass_hz=max(_corners(eeg, "HP"), default=None),
-            warnings=(*self._warnings(), *unit_warnings),
+            warnings=(*records.oddities, *self._warnings(), *unit_warnings),
         )
-        self.info = replace(info, duration=self._length() / info.rate)
+        bands = [band_in(signal.prefilter) for signal in signals]
+        info = with_filters(info, bands, [s.samples / self._each * info.rate for s in signals])
+        length = self._position(records.count - 1) + self._each
+        self.info = replace(info, duration=length / info.rate)
 
-    def chunks(self) -> Chunks:
-        each = self._signals[0].samples
+    def chunks(self, first: int = 0) -> Chunks:
+        """From one record on."""
         stretch = self._declared_rate / self.info.rate
-        position = 0
-        for batch in self._records.batches(self._kept):
-            data = batch.digital * self._steps + self._zeros
+        position = self._position(first)
+        for batch in self._records.batches((), first):
+            data = self._microvolts(first, first + len(batch.stamps))
+            first += len(batch.stamps)
             markers = tuple(retimed(note, stretch, self._origin) for note in batch.annotations)
             done = 0
             for index, stamp in enumerate(batch.stamps if self._discontinuous else ()):
-                expected = position + index * each - done
+                expected = position + index * self._each - done
                 start = self._start(stamp, expected)
                 if start > expected:
-                    yield Chunk(position, data[:, done : index * each], markers)
-                    position, done, markers = start, index * each, ()
+                    yield Chunk(position, data[:, done : index * self._each], markers)
+                    position, done, markers = start, index * self._each, ()
             yield Chunk(position, data[:, done:], markers)
             position += data.shape[1] - done
+
+    def between(self, first: int, stop: int) -> Iterator[Chunk]:
+        after = bisect.bisect(range(self._records.count), first, key=self._position)
+        for chunk in self.chunks(max(0, after - 1)):
+            yield chunk
+            if chunk.stop >= stop:
+                return
+
+    def _microvolts(self, first: int, stop: int) -> Floats:
+        """Some records, with every signal at the stream's rate."""
+        data = np.empty((len(self._kept), (stop - first) * self._each))
+        for (samples, trigger), rows in self._groups.items():
+            margin = 0 if samples == self._each else math.ceil(MARGIN / min(samples, self._each))
+            start, end = max(0, first - margin), min(stop + margin, self._records.count)
+            digital = self._records.digital([self._kept[row] for row in rows], start, end)
+            values = digital * self._steps[rows, None] + self._zeros[rows, None]
+            if margin:
+                values = (held if trigger else resampled)(values, samples, self._each)
+            data[rows] = values[:, (first - start) * self._each : (stop - start) * self._each]
+        return data
+
+    def _ends_late(self) -> bool:
+        """Some writers call a file continuous although its records' stamps show a pause."""
+        last = self._records.count - 1
+        stamp = self._records.notes(last)[0] or 0.0
+        return 1 < stamp - self._origin - last * self._records.header.record_s < _LONGEST_S
+
+    def _position(self, record: int) -> int:
+        """Where a record begins, in samples, gaps included."""
+        if self._discontinuous:
+            return self._start(self._records.notes(record)[0], record * self._each)
+        return record * self._each
 
     def _start(self, stamp: float | None, expected: int) -> int:
         """Where an EDF+D record begins. Stamps are rounded, so one sample off is no gap."""
@@ -94,54 +134,45 @@ class _Reader:
             start = round((stamp - self._origin) * self._declared_rate)
             if start >= expected - 1:
                 return start if start > expected + 1 else expected
-        if not self.doubts:
+        if not any("impossible time stamp" in doubt for doubt in self.doubts):
             self.doubts.append(
                 f"The record at {expected / self._declared_rate:.0f} s has a missing or impossible "
                 "time stamp. Such records are taken to follow on without a gap."
             )
         return expected
 
-    def _length(self) -> int:
-        """Samples, gaps included."""
-        each, last = self._signals[0].samples, self._records.count - 1
-        if self._discontinuous:
-            return self._start(self._records.notes(last)[0], last * each) + each
-        return (last + 1) * each
-
     def _warnings(self) -> Iterator[str]:
         records, header = self._records, self._records.header
+
+        def named(signals: list[Signal]) -> str:
+            rated = [f"{s.label} ({s.samples / header.record_s:g} Hz)" for s in signals]
+            return listed(rated, MAX_CHANNELS)
+
         if header.records > records.count or records.spare:
             yield records.cut_warning
         elif header.records < records.count:
             yield "The file was not closed properly. All of its whole records are read."
         others = [
-            f"{signal.label} ({signal.samples / header.record_s:g} Hz)"
+            signal
             for index, signal in enumerate(header.signals)
             if index not in self._kept and not signal.holds_annotations
         ]
         if others:
-            yield f"Only channels at {self._declared_rate:g} Hz are read, not {listed(others)}."
-        if unscaled := [signal.label for signal in self._signals if math.isnan(signal.step)]:
+            full = len(self._kept) == MAX_CHANNELS
+            read = f"{MAX_CHANNELS} channels" if full else f"channels at {self._declared_rate:g} Hz"
+            yield f"Only {read} are read, not {named(others)}, unless --channels names them."
+        if moved := [signal for signal in self._signals if signal.samples != self._each]:
+            yield f"Resampled to {self._declared_rate:g} Hz: {named(moved)}."
+        if unscaled := [self._signals[row].label for row in np.flatnonzero(np.isnan(self._steps))]:
             yield f"The header gives no scale for {listed(unscaled)}, so they count as missing."
 
 
-def _signals_at_eeg_rate(header: Header) -> list[int]:
-    """Nothing is resampled: of several rates, the one with the most EEG is read."""
-    groups: dict[int, list[int]] = {}
-    for index, signal in enumerate(header.signals):
-        if signal.samples and not signal.holds_annotations:
-            groups.setdefault(signal.samples, []).append(index)
-
-    def merit(samples: int) -> tuple[int, ...]:
-        signals = [header.signals[index] for index in groups[samples]]
-        return (
-            MIN_RATE_HZ <= samples / header.record_s <= MAX_RATE_HZ,
-            sum(on_scalp(signal.label) for signal in signals),
-            sum(may_be_eeg(s.label) and bool(declared_microvolts(s.unit)) for s in signals),
-            samples,
-        )
-
-    return groups[max(groups, key=merit)]
+def _conversion(signal: Signal, scale: float, trigger: bool) -> tuple[float, float]:
+    """The size of a digital step, and the value of digital 0. A trigger keeps its codes."""
+    if not trigger:
+        return signal.step * scale, signal.zero * scale
+    raw = signal.label.casefold() == "status" or math.isnan(signal.step)
+    return (1.0, 0.0) if raw else (signal.step, signal.zero)
 
 
 def _rails(signal: Signal, scale: float) -> tuple[float, float] | None:
@@ -150,13 +181,3 @@ def _rails(signal: Signal, scale: float) -> tuple[float, float] | None:
     if math.isnan(signal.step) or (low != 0 and abs(low + high) > _LOPSIDED * (high - low)):
         return None
     return low * scale, high * scale
-
-
-def _corners(signals: list[Signal], kind: str) -> Iterator[float]:
-    """Hertz from fields such as `HP:0.1Hz LP:75Hz`, where 0 and DC mean no filter."""
-    pattern = rf"\b{kind}F?\s*[:=]?\s*(\d*[.,]?\d+)\s*(k?hz|s)?"
-    for signal in signals:
-        found = re.search(pattern, signal.prefilter, re.IGNORECASE)
-        if found and (value := float(found[1].replace(",", "."))):
-            unit = (found[2] or "").lower()
-            yield 1 / (2 * math.pi * value) if unit == "s" else value * (1e3 if "k" in unit else 1)

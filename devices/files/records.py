@@ -1,18 +1,21 @@
 """The data records of an EDF or BDF file, a few at a time."""
 
+import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
 
 from trieeg.stream.errors import InputError
 from trieeg.stream.recording.annotations import parse_annotations
-from trieeg.stream.recording.header import Header, read_header
+from trieeg.stream.recording.header import BDF_MAGIC, EDF_MAGIC, Header, read_header
 from trieeg.stream.types import Marker
 
 MAX_RECORD_BYTES = 64 * 2**20  # a record is read whole; the specification advises 61,440
+_PART_BYTES = 2**22  # a larger one than that is read in parts of up to this
 _BATCH_BYTES = 2**18
 
 Bytes = NDArray[np.uint8]
@@ -34,20 +37,27 @@ class Batch:
 
 
 class Records:
-    """`count` whole records, whatever the header claims, and `spare` bytes after them."""
+    """`count` whole records, whatever the header claims, and `spare` bytes after them.
+
+    `oddities` says what was taken for granted to make sense of the header.
+    """
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        self.header = _checked_header(path)
-        body = path.stat().st_size - self.header.size
-        self.count, self.spare = divmod(body, self.header.record_size)
+        self.oddities: list[str] = []
+        self._stored = stored = _checked_header(path, self.oddities)
+        self._parts = _parts(path, stored)
+        self.header = _divided(stored, self._parts)
+        whole, self.spare = divmod(path.stat().st_size - stored.size, stored.record_size)
+        self.count = whole * self._parts
         if not self.count:
             raise InputError(
                 f"{path} has a header and no samples: it was cut short, or recording stopped at "
                 "once. If it is a copy, copy it again."
             )
+        self._spans = [self.header.span(index) for index in range(len(self.header.signals))]
         self._notes = [
-            self.header.span(index)
+            self._spans[index]
             for index, signal in enumerate(self.header.signals)
             if signal.holds_annotations
         ]
@@ -64,19 +74,27 @@ class Records:
     def batches(
         self, signals: Sequence[int], start: int = 0, stop: int | None = None
     ) -> Iterator[Batch]:
-        """Records from `start` to `stop` or the end, for signals of one rate."""
+        """Records from `start` to `stop` or the end, for signals of one rate, or for none."""
         stop = self.count if stop is None else stop
-        spans = [self.header.span(index) for index in signals]
         size = max(1, _BATCH_BYTES // self.header.record_size)
         for first in range(start, stop, size):
             rows = self._rows(first, min(size, stop - first))
-            packed = np.stack([rows[:, span] for span in spans])
             notes = [self._annotations(row) for row in rows]
             yield Batch(
-                _integers(packed, self.header.width).reshape(len(spans), -1),
+                self._digital(signals, rows),
                 [stamp for stamp, _ in notes],
                 [marker for _, markers in notes for marker in markers],
             )
+
+    def digital(self, signals: Sequence[int], start: int, stop: int) -> NDArray[np.int32]:
+        """Signals of one rate x their samples in some records."""
+        return self._digital(signals, self._rows(start, stop - start))
+
+    def _digital(self, signals: Sequence[int], rows: Bytes) -> NDArray[np.int32]:
+        if not signals:
+            return np.empty((0, 0), np.int32)
+        packed = np.stack([rows[:, self._spans[index]] for index in signals])
+        return _integers(packed, self.header.width).reshape(len(signals), -1)
 
     def notes(self, index: int) -> tuple[float | None, list[Marker]]:
         """One record's time stamp and annotations."""
@@ -86,33 +104,100 @@ class Records:
         size = self.header.record_size
         with self.path.open("rb") as file:
             file.seek(self.header.size + first * size)
-            raw = file.read(count * size)
+            if self._parts == 1:
+                raw = file.read(count * size)
+            else:
+                raw = b"".join(self._part(file, index) for index in range(first, first + count))
         if len(raw) < count * size:
             raise OSError("it became shorter while it was being read")
         return np.frombuffer(raw, np.uint8).reshape(count, size)
+
+    def _part(self, file: BinaryIO, index: int) -> bytes:
+        """A stored record's annotations go with its first part."""
+        record, part = divmod(index, self._parts)
+        offset = self._stored.size + record * self._stored.record_size
+        pieces = []
+        for stored, span in zip(self._stored.signals, self._spans, strict=True):
+            size = span.stop - span.start
+            file.seek(offset + part * size)
+            pieces.append(bytes(size) if part and stored.holds_annotations else file.read(size))
+            offset += stored.samples * self._stored.width
+        return b"".join(pieces)
 
     def _annotations(self, row: Bytes) -> tuple[float | None, list[Marker]]:
         return parse_annotations(b"\0".join(row[span].tobytes() for span in self._notes))
 
 
-def _checked_header(path: Path) -> Header:
-    try:
-        with path.open("rb") as file:
+def _checked_header(path: Path, oddities: list[str]) -> Header:
+    with path.open("rb") as file:
+        marked = file.read(len(EDF_MAGIC)) in (EDF_MAGIC, BDF_MAGIC)
+        file.seek(0)
+        try:
             header = read_header(file)
-    except ValueError as error:
-        raise InputError(f"{path} is damaged: {error}. Copy or export it again.") from None
+        except ValueError as error:
+            if marked:
+                raise InputError(f"{path} is damaged: {error}. Copy or export it again.") from None
+            raise InputError(
+                f"{path} is not EDF or BDF, despite its name: it does not begin as such files do. "
+                "Export the recording again, or give the file the ending of its true format."
+            ) from None
+    width = _true_width(path, header, marked)
+    if not marked or width != header.width:
+        header = replace(header, width=width)
+        name = "BDF" if width == 3 else "EDF"
+        oddities.append(f"The file does not begin as {name} files do. It is read as one.")
     if not any(signal.samples and not signal.holds_annotations for signal in header.signals):
         raise InputError(f"{path} holds annotations and no signal. Give the file with the EEG.")
-    if header.record_s <= 0:
+    if not header.record_s:
+        header = replace(header, record_s=1.0)
+        oddities.append(
+            "The header does not say how long a record lasts, so the rate is a guess, from "
+            "records of 1 s. If it is wrong, give --rate."
+        )
+    if header.record_s < 0:
         raise InputError(
             f"{path} is damaged: its records last {header.record_s:g} s. Export it again."
         )
-    if header.record_size > MAX_RECORD_BYTES:
-        raise InputError(
-            f"{path} has records of {header.record_size >> 20} MB, and trieeg reads up to "
-            f"{MAX_RECORD_BYTES >> 20} MB. Export it again with records of about a second."
-        )
     return header
+
+
+def _parts(path: Path, header: Header) -> int:
+    """Into how many a record is divided. Some writers put a whole night into one."""
+    if header.record_size <= MAX_RECORD_BYTES:
+        return 1
+    common = math.gcd(*(s.samples for s in header.signals if not s.holds_annotations))
+    fewest = header.record_size // _PART_BYTES + 1
+    parts = next((n for n in range(fewest, min(1000 * fewest, 10**6)) if common % n == 0), None)
+    if parts is None or header.variant[3:5] == "+D":
+        raise InputError(
+            f"{path} has records of {header.record_size >> 20} MB that cannot be divided, and "
+            f"trieeg reads up to {MAX_RECORD_BYTES >> 20} MB at once. Export it again with records "
+            "of about a second."
+        )
+    return parts
+
+
+def _divided(header: Header, parts: int) -> Header:
+    signals = (
+        signal if signal.holds_annotations else replace(signal, samples=signal.samples // parts)
+        for signal in header.signals
+    )
+    return replace(
+        header,
+        records=header.records * parts,
+        record_s=header.record_s / parts,
+        signals=tuple(signals),
+    )
+
+
+def _true_width(path: Path, header: Header, marked: bool) -> int:
+    """Bytes a sample: by the file's size if that fits, else by its first bytes or its name."""
+    samples = header.records * header.record_size // header.width
+    by_name = 3 if path.suffix.lower() == ".bdf" else 2
+    for width in (header.width, by_name) if marked else (2, 3):
+        if path.stat().st_size == header.size + samples * width:
+            return width
+    return header.width if marked else max(header.width, by_name)
 
 
 def _integers(packed: Bytes, width: int) -> NDArray[np.int32]:

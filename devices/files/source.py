@@ -11,9 +11,10 @@ import numpy as np
 from trieeg.devices.options import SourceOptions
 from trieeg.devices.units import declared_microvolts, option_microvolts
 from trieeg.stream.errors import InputError
-from trieeg.stream.labels import may_be_eeg, site, tidy
+from trieeg.stream.labels import channel_types, on_scalp
+from trieeg.stream.labels import listed as listed
 from trieeg.stream.source import LinkStatus, Source
-from trieeg.stream.types import Chunk, Marker, StreamInfo
+from trieeg.stream.types import MAX_CHANNELS, Chunk, Marker, StreamInfo
 
 CHUNK_S = 4.0
 
@@ -24,6 +25,10 @@ class FileSource(Source):
     """A reader's chunks, cut to a few seconds, each with the markers that have fallen due.
 
     A reader may hand over a marker early, and may add to `doubts` as it goes.
+
+    Attributes:
+        between: Where the format allows it, gives chunks that cover the samples from one position
+            to another, and perhaps more. It does not disturb `read`.
     """
 
     def __init__(
@@ -33,8 +38,13 @@ class FileSource(Source):
         chunks: Chunks,
         doubts: Sequence[str] = (),
         release: Callable[[], None] | None = None,
+        *,
+        wrong_rate: bool = False,
+        between: Callable[[int, int], Iterable[Chunk]] | None = None,
     ) -> None:
         self.info = info
+        self.between = between
+        self._wrong_rate = wrong_rate
         self._path = path
         self._doubts = doubts
         self._release = release
@@ -53,7 +63,7 @@ class FileSource(Source):
 
     @property
     def status(self) -> LinkStatus:
-        return LinkStatus(warnings=tuple(self._doubts))
+        return LinkStatus(warnings=tuple(self._doubts), wrong_rate=self._wrong_rate)
 
     def _paced(self, chunks: Chunks) -> Chunks:
         waiting: list[Marker] = []
@@ -78,6 +88,24 @@ def _cut(chunk: Chunk, length: int) -> Iterator[Chunk]:
         yield Chunk(chunk.start + first, chunk.data[:, first : first + length])
 
 
+def noting_gaps(chunks: Chunks, rate: float, doubts: list[str]) -> Chunks:
+    """The same chunks. Their first gap is told when it is reached, and their total at the end."""
+    stop = gaps = lost = 0
+    with closing(chunks):
+        for chunk in chunks:
+            if chunk.start > stop:
+                gaps, lost = gaps + 1, lost + chunk.start - stop
+                if gaps == 1:
+                    doubts.append(
+                        f"Recording paused, or samples were lost, for {lost / rate:g} s at "
+                        f"{stop / rate:g} s. That stays a gap."
+                    )
+            stop = chunk.stop
+            yield chunk
+    if gaps > 1:
+        doubts.append(f"There are {gaps} gaps, of {lost / rate:g} s in all.")
+
+
 def retimed(marker: Marker, stretch: float, origin: float = 0.0) -> Marker:
     """A marker that stays with its sample when `--rate` stretches the time axis."""
     return Marker((marker.t - origin) * stretch, marker.text, marker.duration * stretch)
@@ -90,33 +118,44 @@ def unreadable(path: Path, error: OSError) -> InputError:
     )
 
 
-def chosen_labels(path: Path, found: Iterable[str], options: SourceOptions) -> tuple[str, ...]:
-    """The file's labels, or those of `--labels`."""
+def chosen_labels(
+    path: Path, found: Iterable[str], options: SourceOptions, least: int | None = None
+) -> tuple[str, ...]:
+    """The file's labels, or those of `--labels`, which may stop after the `least` main ones."""
     labels = tuple(found)
-    if options.labels is not None and len(options.labels) != len(labels):
+    if options.labels is None:
+        return labels
+    if len(options.labels) not in (len(labels), least):
         raise InputError(
             f"--labels gives {len(options.labels)} names, and {path.name} has {len(labels)} "
             f"channels ({listed(labels)}). Give one name for each, in order."
         )
-    return options.labels or labels
+    return options.labels + labels[len(options.labels) :]
 
 
-def on_scalp(label: str) -> bool:
-    """Whether a label names an electrode or a pair of them, or says that it is EEG."""
-    return label.upper().startswith("EEG") or all(map(site, tidy(label).split("-")))
+def within_limit(channels: list[int], wanted: set[int]) -> list[int]:
+    """As many as a stream may have. The last that nobody asked for go."""
+    unwanted = [index for index in reversed(channels) if index not in wanted]
+    surplus = set(unwanted[: max(0, len(channels) - MAX_CHANNELS)])
+    return [index for index in channels if index not in surplus]
 
 
 def scaling(
     labels: Sequence[str], units: Sequence[str], options: SourceOptions
 ) -> tuple[list[float], frozenset[int], list[str]]:
     """Microvolts per unit for each channel, the channels that are no voltage, and warnings."""
-    declared = [declared_microvolts(unit) for unit in units]
+    types = channel_types(labels)
+    declared = [
+        None if kind == "trigger" else declared_microvolts(unit)
+        for kind, unit in zip(types, units, strict=True)
+    ]
+    eeg = [index for index, kind in enumerate(types) if kind == "eeg"]
+    alike = len({units[index] for index in eeg}) == 1 and not any(declared)
     assumed = [
         index
-        for index, (label, unit) in enumerate(zip(labels, units, strict=True))
+        for index in eeg
         if not declared[index]
-        and may_be_eeg(label)
-        and (on_scalp(label) or len(set(units)) == 1 or not (unit or any(declared)))
+        and (on_scalp(labels[index]) or alike or not (units[index] or any(declared)))
     ]
     auxiliary = frozenset(i for i, scale in enumerate(declared) if not scale and i not in assumed)
     if options.unit is not None:
@@ -125,9 +164,3 @@ def scaling(
     names = listed([labels[index] for index in assumed])
     warning = f"No known unit is given for {names}. Microvolts are assumed; --unit changes that."
     return [scale or 1.0 for scale in declared], auxiliary, [warning] if assumed else []
-
-
-def listed(names: Sequence[str], most: int = 8) -> str:
-    """Names for a message, which stays short however many there are."""
-    rest = f" and {len(names) - most} more" if len(names) > most else ""
-    return ", ".join(names[:most]) + rest

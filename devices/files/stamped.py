@@ -9,7 +9,7 @@ import numpy as np
 
 from trieeg.devices.files.source import Chunks
 from trieeg.devices.timeline import Counter, Timeline
-from trieeg.stream.types import Chunk, Floats, Marker, StreamInfo
+from trieeg.stream.types import MAX_RATE_HZ, MIN_RATE_HZ, Chunk, Floats, Marker, StreamInfo
 
 _LONGEST_BURST = 500  # samples that may share one moment of arrival
 _RATE_TOLERANCE = 0.05
@@ -80,7 +80,8 @@ def measured_rate(stamps: Floats) -> float:
 
 
 def rate_doubts(rate: float, measured: float) -> tuple[str, ...]:
-    if not abs(measured / rate - 1) > _RATE_TOLERANCE:
+    """Stamps that show no possible rate are in another unit, and say nothing against this one."""
+    if not MIN_RATE_HZ <= measured <= MAX_RATE_HZ or abs(measured / rate - 1) <= _RATE_TOLERANCE:
         return ()
     return (
         f"It is read at {rate:g} Hz, but its time stamps show {measured:.4g} samples a second. "

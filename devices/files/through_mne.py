@@ -1,57 +1,111 @@
 """BrainVision, EEGLAB and FIF, through MNE."""
 
+import re
 import warnings
+from bisect import bisect_right
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
+from itertools import accumulate, pairwise
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from trieeg.devices.files.source import CHUNK_S, Chunks, FileSource, chosen_labels, listed, retimed
+from trieeg.devices.files import brainvision
+from trieeg.devices.files.filters import with_filters
+from trieeg.devices.files.source import (
+    CHUNK_S,
+    Chunks,
+    FileSource,
+    chosen_labels,
+    noting_gaps,
+    retimed,
+    within_limit,
+)
 from trieeg.devices.options import SourceOptions
 from trieeg.devices.units import option_microvolts
 from trieeg.stream.errors import InputError
+from trieeg.stream.labels import channel_type, listed
 from trieeg.stream.recording.encoder import true_runs
+from trieeg.stream.selection import named_inputs
 from trieeg.stream.source import Source
-from trieeg.stream.types import Chunk, Floats, Marker, StreamInfo
+from trieeg.stream.text import decode_text
+from trieeg.stream.types import MAX_CHANNELS, Band, Chunk, Floats, Marker, StreamInfo
 
 _BRAIN = ("eeg", "seeg", "ecog", "dbs")
-_BODY = ("eog", "ecg", "emg")
+_VOLTS = (*_BRAIN, "eog", "ecg", "emg")
 _COMPANIONS = {".eeg": ".vhdr", ".vmrk": ".vhdr", ".fdt": ".set"}
 _NOT_RECORDED = "BAD_ACQ_SKIP"  # MNE fills such stretches with zeros
+_JOIN = re.compile(r"(BAD )?boundary")  # where EEGLAB or MNE cut or joined recordings
 
 
 def open_file(path: Path, options: SourceOptions) -> Source:
-    raw = _open(_main_file(path))
+    main = _main_file(path)
+    raw = _open(main)
     types = raw.get_channel_types()
     if not set(types) & set(_BRAIN):
         raise InputError(
             f"{path} has no channel of EEG, only {', '.join(sorted(set(types)))}. Export the EEG "
             "channels, marked as such and in a unit of voltage."
         )
-    picks = [index for index, kind in enumerate(types) if kind in (*_BRAIN, *_BODY)]
-    others = [name for index, name in enumerate(raw.ch_names) if index not in picks]
-    declared = float(raw.info["sfreq"])
-    highpass, lowpass, start = raw.info["highpass"], raw.info["lowpass"], raw.info["meas_date"]
+    picks, usual = _picks(raw.ch_names, types, options)
+    declared, start = float(raw.info["sfreq"]), raw.info["meas_date"]
     if start and ".fif" in path.name.lower():  # the others hold local time, which MNE calls UTC
         start = start.astimezone()
+    vhdr = main.suffix.lower() == ".vhdr"
+    pauses, undated = brainvision.pauses(main, declared) if vhdr else ({}, [])
+    pauses = {at: length for at, length in pauses.items() if 0 < at < raw.n_times}
+    bands = (vhdr and brainvision.bands(main, raw.ch_names)) or [_band(raw)] * len(types)
     info = StreamInfo(
         name=path.name,
         rate=declared if options.rate is None else options.rate,
-        labels=chosen_labels(path, (raw.ch_names[index] for index in picks), options),
-        auxiliary=frozenset(at for at, index in enumerate(picks) if types[index] in _BODY),
+        labels=chosen_labels(path, (raw.ch_names[index] for index in picks), options, usual),
+        auxiliary=frozenset(at for at, index in enumerate(picks) if types[index] not in _BRAIN),
+        types=tuple(channel_type("", types[index]) for index in picks),
         start_time=start and start.replace(tzinfo=None),
-        highpass_hz=float(highpass) if highpass > 0 else None,
-        lowpass_hz=float(lowpass) if 0 < lowpass < declared / 2 else None,
-        warnings=(f"Channels of other kinds are left out: {listed(others)}.",) if others else (),
+        warnings=(*_warnings(raw, picks), *undated),
     )
-    info = replace(info, duration=int(raw.n_times) / info.rate)
+    info = with_filters(info, [bands[index] for index in picks], [info.rate] * len(picks))
+    info = replace(info, duration=(int(raw.n_times) + sum(pauses.values())) / info.rate)
     # MNE gives volts, so --unit says what one of its microvolts really is.
     scale = 1e6 * (1.0 if options.unit is None else option_microvolts(options.unit))
+    scales = np.array([[scale if types[index] in _VOLTS else 1.0] for index in picks])
     doubts: list[str] = []
-    return FileSource(path, info, _chunks(raw, picks, scale, info, doubts), doubts)
+    chunks = _chunks(raw, picks, scales, pauses, info, doubts)
+    return FileSource(path, info, noting_gaps(chunks, info.rate, doubts), doubts)
+
+
+def _picks(names: list[str], types: list[str], options: SourceOptions) -> tuple[list[int], int]:
+    """The voltages and how many they are, then triggers and whatever is asked for by name."""
+    specs = (options.channels, *options.extra)
+    named = {index for spec in specs for index in named_inputs(names, spec)}
+    usual = [index for index, kind in enumerate(types) if kind in _VOLTS]
+    picks = usual + [
+        index
+        for index, kind in enumerate(types)
+        if kind not in _VOLTS
+        and (index in named or channel_type(names[index], kind) in ("trigger", "emg"))
+    ]
+    picks = within_limit(picks, named)
+    return picks, len(set(usual) & set(picks))
+
+
+def _band(raw: Any) -> Band:
+    high, low = float(raw.info["highpass"]), float(raw.info["lowpass"])
+    return high if high > 0 else None, low if 0 < low < raw.info["sfreq"] / 2 else None
+
+
+def _warnings(raw: Any, picks: list[int]) -> Iterator[str]:
+    if others := [name for index, name in enumerate(raw.ch_names) if index not in picks]:
+        why = f"beyond {MAX_CHANNELS}" if len(picks) == MAX_CHANNELS else "of other kinds"
+        yield f"Channels {why} are left out: {listed(others, MAX_CHANNELS)}."
+    joins = [note for note in _notes(raw) if _JOIN.fullmatch(note.text) and note.t > 0]
+    if joins:
+        yield (
+            f"An earlier program cut or joined the recording at {joins[0].t:g} s ({len(joins)} "
+            "places in all), so later times of day may be too early."
+        )
 
 
 def _main_file(path: Path) -> Path:
@@ -93,35 +147,60 @@ def _open(path: Path) -> Any:
         ) from error
 
 
-def _chunks(
-    raw: Any, picks: list[int], scale: float, info: StreamInfo, doubts: list[str]
-) -> Chunks:
-    declared = raw.info["sfreq"]
-    notes = [
-        Marker(
-            float(note["onset"] - raw.first_time), str(note["description"]), float(note["duration"])
-        )
-        for note in raw.annotations
+def _notes(raw: Any) -> list[Marker]:
+    return [
+        Marker(float(a["onset"] - raw.first_time), _text(a["description"]), float(a["duration"]))
+        for a in raw.annotations
     ]
+
+
+def _text(read: str) -> str:
+    """MNE takes all that is not UTF-8 for Western text."""
+    for encoding in ("latin-1", "cp1252"):
+        with suppress(UnicodeEncodeError):
+            return decode_text(read.encode(encoding))
+    return str(read)
+
+
+def _chunks(
+    raw: Any,
+    picks: list[int],
+    scales: Floats,
+    pauses: dict[int, int],
+    info: StreamInfo,
+    doubts: list[str],
+) -> Chunks:
+    declared, notes = raw.info["sfreq"], _notes(raw)
+    resumed, delays = list(pauses), [0, *accumulate(pauses.values())]
+
+    def delay(sample: int) -> int:
+        return delays[bisect_right(resumed, sample)]
+
     skips = [
         (round(note.t * declared), round((note.t + note.duration) * declared))
         for note in notes
         if note.text == _NOT_RECORDED
     ]
-    markers = [retimed(note, declared / info.rate) for note in notes if note.text != _NOT_RECORDED]
-    yield Chunk(0, np.empty((len(picks), 0)), tuple(markers))
-    length = round(CHUNK_S * declared)
-    for start in range(0, raw.n_times, length):
+    markers = (
+        replace(note, t=note.t + delay(round(note.t * declared)) / declared)
+        for note in notes
+        if note.text != _NOT_RECORDED
+    )
+    stretch = declared / info.rate
+    yield Chunk(0, np.empty((len(picks), 0)), tuple(retimed(m, stretch) for m in markers))
+    edges = {*range(0, raw.n_times, round(CHUNK_S * declared)), *resumed, int(raw.n_times)}
+    for start, stop in pairwise(sorted(edges)):
+        position = start + delay(start)
         try:
             with _quietly():
-                data: Floats = raw.get_data(picks, start, start + length, verbose="critical")
+                data: Floats = raw.get_data(picks, start, stop, verbose="critical")
         except Exception:  # as above
             doubts.append(
-                f"The file is cut short or damaged. It is read to {start / info.rate:g} s."
+                f"The file is cut short or damaged. It is read to {position / info.rate:g} s."
             )
             return
         recorded = np.ones(data.shape[1], bool)
         for first, last in skips:
             recorded[max(0, first - start) : max(0, last - start)] = False
         for first, last in true_runs(recorded):
-            yield Chunk(start + first, data[:, first:last] * scale)
+            yield Chunk(position + first, data[:, first:last] * scales)

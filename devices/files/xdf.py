@@ -1,11 +1,12 @@
 """XDF, as LabRecorder writes it: one stream of EEG, with the streams of text as its markers."""
 
 import logging
+import math
 import tempfile
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import ExitStack, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from logging.handlers import BufferingHandler
 from pathlib import Path
@@ -14,12 +15,14 @@ from typing import IO, Any
 import numpy as np
 import pyxdf
 
-from trieeg.devices.files.source import FileSource, chosen_labels, listed, scaling
+from trieeg.devices.files.source import FileSource, chosen_labels, noting_gaps, scaling
 from trieeg.devices.files.stamped import Block, measured_rate, placed, rate_doubts, with_duration
+from trieeg.devices.files.xdf_markers import SampleClock
 from trieeg.devices.options import SourceOptions
 from trieeg.stream.errors import InputError
+from trieeg.stream.labels import channel_type, listed
 from trieeg.stream.source import Source
-from trieeg.stream.types import Floats, Marker, StreamInfo
+from trieeg.stream.types import MAX_RATE_HZ, MIN_RATE_HZ, Floats, Marker, StreamInfo
 
 _BLOCK = 4096
 
@@ -35,16 +38,20 @@ class _Stream:
     texts: list[list[str]] | None
 
     @property
+    def holds_markers(self) -> bool:
+        numbered = not self.rate and channel_type(self.type) == "trigger"
+        return self.texts is not None or numbered
+
+    @property
     def obstacle(self) -> str | None:
         """Why it cannot be EEG."""
-        if self.texts is not None:
-            return "text"
-        if not self.stamps.size:
-            return "empty"
-        return None if self.rate else "irregular"
+        if self.holds_markers:
+            return "markers"
+        return None if self.stamps.size else "empty"
 
     def __str__(self) -> str:
-        return f"{self.number}={self.name} ({self.obstacle or f'{self.type}, {self.rate:g} Hz'})"
+        rate = f"{self.rate:g} Hz" if self.rate else "irregular"
+        return f"{self.number}={self.name} ({self.obstacle or f'{self.type}, {rate}'})"
 
 
 def open_file(path: Path, options: SourceOptions) -> Source:
@@ -54,32 +61,40 @@ def open_file(path: Path, options: SourceOptions) -> Source:
         )
         streams, start, damaged = _load(path, spools)
         stream = _choose(path, streams, options.stream)
+        measured = measured_rate(stream.stamps[:100_000])
+        rate = _rate(path, stream, measured) if options.rate is None else options.rate
         found = [_text(each, "label") or f"Ch{n}" for n, each in enumerate(stream.channels, 1)]
         scales, auxiliary, unit_warnings = scaling(
             found, [_text(channel, "unit") for channel in stream.channels], options
         )
         types = [_text(channel, "type").upper() for channel in stream.channels]
         others = {i for i, kind in enumerate(types) if "EEG" in types and kind not in ("EEG", "")}
-        rate = stream.rate if options.rate is None else options.rate
+        wrong_rate = rate_doubts(rate or 1.0, measured)
         info = StreamInfo(
             name=path.name,
             rate=rate,
             labels=chosen_labels(path, found, options),
             auxiliary=auxiliary | others,
+            types=tuple(channel_type("", kind) for kind in types),
             start_time=start,
             warnings=(
                 *["The file is cut short or damaged. What is whole in it is read."] * damaged,
+                *_stream_warnings(stream, streams, chosen=options.stream is not None),
                 *unit_warnings,
-                *rate_doubts(rate or 1.0, measured_rate(stream.stamps[:100_000])),
+                *wrong_rate,
             ),
         )
-        marks = _marks(stream, streams, spools)
+        marks, unplaced = _marks(SampleClock(stream.stamps, rate), streams, spools)
+        info = replace(info, warnings=(*info.warnings, *unplaced))
 
         def blocks() -> Iterator[Block]:
             return _blocks(stream, spools[stream.number], np.array(scales), marks)
 
         info = with_duration(info, placed(blocks(), info))
-        return FileSource(path, info, placed(blocks(), info), release=cleanup.pop_all().close)
+        doubts: list[str] = []
+        chunks = noting_gaps(placed(blocks(), info), rate, doubts)
+        release = cleanup.pop_all().close
+        return FileSource(path, info, chunks, doubts, release, wrong_rate=bool(wrong_rate))
 
 
 def _load(path: Path, spools: dict[int, IO[bytes]]) -> tuple[list[_Stream], datetime | None, bool]:
@@ -135,7 +150,8 @@ def _text(element: dict[str, Any], name: str) -> str:
 def _choose(path: Path, streams: list[_Stream], wanted: str | None) -> _Stream:
     usable = [stream for stream in streams if not stream.obstacle]
     if wanted is None:
-        matches = [stream for stream in usable if stream.type.upper() == "EEG"] or usable
+        typed = [stream for stream in usable if stream.type.upper() == "EEG"] or usable
+        matches = [stream for stream in typed if stream.rate] or typed
     else:
         key = wanted.casefold()
         matches = [s for s in usable if key in (str(s.number), s.name.casefold())]
@@ -144,7 +160,7 @@ def _choose(path: Path, streams: list[_Stream], wanted: str | None) -> _Stream:
         return matches[0]
     listing = f"Its streams are: {listed([str(stream) for stream in streams], 30) or 'none'}."
     if not usable:
-        raise InputError(f"{path} has no stream of numbers at a steady rate, so no EEG. {listing}")
+        raise InputError(f"{path} has no stream of numbers, so no EEG. {listing}")
     problem = "several streams that fit" if matches else f"no stream '{wanted}' that can be EEG"
     raise InputError(
         f"{path} has {problem}. {listing} Choose one by name or number, as in "
@@ -152,22 +168,53 @@ def _choose(path: Path, streams: list[_Stream], wanted: str | None) -> _Stream:
     )
 
 
+def _rate(path: Path, stream: _Stream, measured: float) -> float:
+    if stream.rate:
+        return stream.rate
+    clue = f" Its time stamps show --rate {measured:.4g}" * (MIN_RATE_HZ <= measured <= MAX_RATE_HZ)
+    raise InputError(
+        f"Stream {stream} of {path} does not say its sampling rate. If it is EEG, give the samples "
+        f"a second with --rate.{clue}"
+    )
+
+
+def _stream_warnings(eeg: _Stream, streams: list[_Stream], *, chosen: bool) -> Iterator[str]:
+    if not chosen and eeg.type.upper() not in ("EEG", "EXG", ""):
+        yield f"No stream has the type EEG, so {eeg} is read. Check that it is EEG."
+    if others := [str(each) for each in streams if each is not eeg and not each.obstacle]:
+        yield f"Only one stream of samples is read, and not {listed(others)}. --stream chooses it."
+
+
 def _marks(
-    eeg: _Stream, streams: list[_Stream], spools: dict[int, IO[bytes]]
-) -> list[tuple[int, Marker]]:
+    clock: SampleClock, streams: list[_Stream], spools: dict[int, IO[bytes]]
+) -> tuple[list[tuple[int, Marker]], list[str]]:
     """Each marker is timed from the sample after it, so that drift cannot part the two."""
-    stamps = np.fmax.accumulate(eeg.stamps)
-    marks = []
-    for stream in streams:
-        samples = stream.texts or []
-        if stream.obstacle == "irregular" and "marker" in stream.type.casefold():
+    marks, warnings = [], []
+    if clock.steps:
+        row, size = clock.steps[0]
+        warnings.append(
+            f"The time stamps jump by {size:+.4g} s at sample {row}, as when a clock is set. The "
+            "samples are taken to follow on."
+        )
+    for stream in (each for each in streams if each.holds_markers and each.stamps.size):
+        samples = stream.texts
+        if samples is None:
             spools[stream.number].seek(0)
             codes = np.frombuffer(spools[stream.number].read()).reshape(-1, len(stream.channels))
             samples = [[f"{code:.15g}" for code in row] for row in codes]
-        for stamp, texts in zip(stream.stamps.tolist(), samples, strict=False):
-            row = min(int(np.searchsorted(stamps, stamp)), stamps.size - 1)
-            marks.append((row, Marker(stamp - float(stamps[row]), " ".join(texts))))
-    return sorted(marks)
+        rows, times = clock.place(stream.stamps)
+        lost = []
+        for row, t, texts in zip(rows.tolist(), times.tolist(), samples, strict=False):
+            if math.isnan(t):
+                lost.append(" ".join(texts)[:40])
+            else:
+                marks.append((row, Marker(t, " ".join(texts))))
+        if lost:
+            warnings.append(
+                f"Markers of stream {stream.name} that have no sure place among the samples are "
+                f"left out: {listed(lost)}. They lie outside the EEG, or are on another clock."
+            )
+    return sorted(marks), warnings
 
 
 def _blocks(

@@ -2,7 +2,8 @@
 
 import re
 
-from trieeg.stream.recording.header import decimal, decode_text
+from trieeg.stream.recording.header import decimal
+from trieeg.stream.text import decode_text
 from trieeg.stream.types import Marker
 
 _LIST = re.compile(rb"([+-]\d{1,12}(?:\.\d*)?)(?:\x15(\d{1,12}(?:\.\d*)?)?)?\x14([^\0]*)")

@@ -13,6 +13,8 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import BinaryIO
 
+from trieeg.stream.text import decode_text
+
 EDF_MAGIC = b"0       "
 BDF_MAGIC = b"\xffBIOSEMI"
 COUNT_OFFSET = 236
@@ -20,7 +22,7 @@ BLOCK = 256  # bytes of header for the file, and again for each signal
 
 _FILE_WIDTHS = (8, 80, 80, 8, 8, 8, 44, 8, 8, 4)
 _SIGNAL_WIDTHS = (16, 80, 8, 8, 8, 8, 8, 80, 8, 32)
-_ANNOTATION_LABELS = ("EDF Annotations", "BDF Annotations")
+_ANNOTATION_LABELS = ("edf annotations", "bdf annotations")
 _NO_DATE = datetime(1985, 1, 1)
 
 
@@ -38,7 +40,7 @@ class Signal:
 
     @property
     def holds_annotations(self) -> bool:
-        return self.label in _ANNOTATION_LABELS
+        return self.label.casefold() in _ANNOTATION_LABELS
 
     @property
     def step(self) -> float:
@@ -138,7 +140,7 @@ def read_header(file: BinaryIO) -> Header:
         start=_start(date, time, recording),
         variant=variant,
         records=int(records) if records.isdecimal() else -1,
-        record_s=_number(record_s, "record length"),
+        record_s=_number(record_s or "0", "record length"),
         signals=tuple(map(_signal, rows)),
     )
 
@@ -149,23 +151,17 @@ def _columns(file: BinaryIO, widths: tuple[int, ...], rows: int) -> list[list[st
         raw = file.read(width * rows)
         if len(raw) < width * rows:
             raise ValueError("it ends inside its header")
-        columns.append(
-            [decode_text(raw[at : at + width]).strip(" \0") for at in range(0, len(raw), width)]
-        )
+        fields = (raw[at : at + width].strip(b" \0") for at in range(0, len(raw), width))
+        columns.append([decode_text(field.partition(b"\0")[0]).strip() for field in fields])
     return columns
-
-
-def decode_text(raw: bytes) -> str:
-    """The formats ask for ASCII or UTF-8, and some writers use Latin-1."""
-    try:
-        return raw.decode()
-    except UnicodeDecodeError:
-        return raw.decode("latin-1")
 
 
 def _signal(row: tuple[str, ...]) -> Signal:
     label, transducer, unit, *limits, prefilter, samples, _ = row
-    low, high, first, last = (_number(text, f"range of '{label}'") for text in limits)
+    try:
+        low, high, first, last = (_number(text, "range") for text in limits)
+    except ValueError:  # that costs this signal its scale, and the others nothing
+        low = high = first = last = 0.0
     count = int(_number(samples, f"sample count of '{label}'"))
     if count < 0:
         raise ValueError(f"its header gives '{label}' {count} samples a record")

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from trieeg.devices.files.source import Chunks, FileSource, chosen_labels
+from trieeg.devices.files.source import Chunks, FileSource, chosen_labels, noting_gaps
 from trieeg.devices.files.stamped import measured_rate, placed, rate_doubts, with_duration
 from trieeg.devices.files.text import brainflow, muse, openbci, plain
 from trieeg.devices.files.text.blocks import read_blocks
@@ -17,6 +17,7 @@ from trieeg.devices.files.text.table import Table
 from trieeg.devices.options import SourceOptions
 from trieeg.devices.units import declared_microvolts, option_microvolts
 from trieeg.stream.errors import InputError
+from trieeg.stream.labels import may_be_eeg
 from trieeg.stream.source import Source
 from trieeg.stream.types import MAX_RATE_HZ, MIN_RATE_HZ, Floats, StreamInfo
 
@@ -33,7 +34,7 @@ def open_file(path: Path, options: SourceOptions) -> Source:
     table = Table(path)
     layouts = (program.recognise(table, options) for program in _PROGRAMS)
     layout = next(filter(None, layouts), None) or plain.recognise(table, options)
-    layout, rate = _timed(table, layout, options)
+    layout, rate, wrong_rate = _timed(table, layout, options)
     given = None if options.unit is None else option_microvolts(options.unit)
     scales = np.array([given or _declared(table.units[column]) for column in layout.channels])
     rails = [layout.rails and (layout.rails[0] * k, layout.rails[1] * k) for k in scales.tolist()]
@@ -45,22 +46,25 @@ def open_file(path: Path, options: SourceOptions) -> Source:
         rails=tuple(None if at in layout.auxiliary else pair for at, pair in enumerate(rails)),
         auxiliary=layout.auxiliary,
         start_time=_start_time(table, layout),
-        warnings=(*layout.warnings, *_unit_doubts(table, layout, scales)),
+        warnings=(*layout.warnings, *wrong_rate, *_unit_doubts(table, layout, scales)),
     )
 
     def chunks(doubts: list[str]) -> Chunks:
         blocks = read_blocks(table, layout, scales, doubts)
-        return placed(blocks, info, layout.counter and layout.counter[1])
+        return noting_gaps(placed(blocks, info, layout.counter and layout.counter[1]), rate, doubts)
 
     doubts: list[str] = []
     if path.stat().st_size > _CHECKED_BYTES:
-        return FileSource(path, info, chunks(doubts), doubts)
+        return FileSource(path, info, chunks(doubts), doubts, wrong_rate=bool(wrong_rate))
     info = with_duration(info, chunks(doubts))
-    return FileSource(path, replace(info, warnings=(*info.warnings, *doubts)), chunks([]))
+    info = replace(info, warnings=(*info.warnings, *doubts))
+    return FileSource(path, info, chunks([]), wrong_rate=bool(wrong_rate))
 
 
-def _timed(table: Table, layout: Layout, options: SourceOptions) -> tuple[Layout, float]:
-    """The rate, and the layout with a clock only if that clock agrees with the rate."""
+def _timed(
+    table: Table, layout: Layout, options: SourceOptions
+) -> tuple[Layout, float, tuple[str, ...]]:
+    """The layout with a clock only if that agrees with the rate, the rate, and doubts of it."""
     rate = layout.rate if options.rate is None else options.rate
     clock = layout.clock
     ticks = measured_rate(table.times(table.sample, clock.column)) if clock else math.nan
@@ -70,17 +74,18 @@ def _timed(table: Table, layout: Layout, options: SourceOptions) -> tuple[Layout
         note = f"The rate is taken from the time stamps: {rate:g} Hz. If it is wrong, give --rate."
         layout = replace(layout, warnings=(*layout.warnings, note))
     if clock is None or not rate > 0:
-        return layout, rate
+        return layout, rate, ()
     brief = len(table.sample) < _JUDGED_S * rate and abs(ticks / scale / rate - 1) < 0.5
     if rate == layout.rate and (brief or (ticks / scale < rate and _loses_packets(table, layout))):
-        return layout, rate
+        return layout, rate, ()
     for tried in (scale,) if clock.scale else (*SCALES, 1 / rate):
         if abs(ticks / tried / rate - 1) < _CLOCK_TOLERANCE:
-            warnings = (*layout.warnings, *rate_doubts(rate, ticks / tried))
-            return replace(layout, clock=replace(clock, scale=tried), warnings=warnings), rate
-    unusable = ("The time stamps cannot be used, so gaps may go unnoticed.",)
-    doubts = rate_doubts(rate, ticks / scale) or unusable
-    return replace(layout, clock=None, warnings=(*layout.warnings, *doubts)), rate
+            timed = replace(layout, clock=replace(clock, scale=tried))
+            return timed, rate, rate_doubts(rate, ticks / tried)
+    shown = [ticks / tried for tried in ((scale,) if clock.scale else SCALES)]
+    doubts = next(filter(None, (rate_doubts(rate, each) for each in shown)), ())
+    unusable = ["The time stamps cannot be used, so gaps may go unnoticed."] * (not doubts)
+    return replace(layout, clock=None, warnings=(*layout.warnings, *unusable)), rate, doubts
 
 
 def _loses_packets(table: Table, layout: Layout) -> bool:
@@ -112,7 +117,7 @@ def _unit_doubts(table: Table, layout: Layout, scales: Floats) -> Iterator[str]:
     for at, column in enumerate(layout.channels):
         values = table.numbers(table.sample, column) * scales[at]
         values = values[np.isfinite(values)]
-        if values.size and at not in layout.auxiliary:
+        if values.size and at not in layout.auxiliary and may_be_eeg(layout.labels[at]):
             spreads.append(float(np.abs(values - np.median(values)).mean()))
     if spreads and 0 < max(spreads) < _FAINTEST_UV:
         yield (

@@ -11,6 +11,7 @@ from trieeg.devices.files.text.layout import Layout
 from trieeg.devices.files.text.rows import Row
 from trieeg.devices.files.text.table import Table, texts_of
 from trieeg.stream.errors import InputError
+from trieeg.stream.labels import may_be_eeg
 from trieeg.stream.types import Floats, Marker
 
 _TOTAL = re.compile(r"\s*(totals?|sum|mean|average)\W*", re.IGNORECASE)
@@ -21,6 +22,7 @@ def read_blocks(table: Table, layout: Layout, scales: Floats, doubts: list[str])
     """`scales` holds microvolts per unit for each channel. Doubts are added as they arise."""
     held = dict.fromkeys(layout.markers, "")
     complete = True
+    eeg = [i not in layout.auxiliary and may_be_eeg(name) for i, name in enumerate(layout.labels)]
     for block, following in pairwise(chain(table.blocks(), [[]])):
         if not following and _is_cut(table, layout, block[-1]):
             doubts.append(
@@ -32,9 +34,9 @@ def read_blocks(table: Table, layout: Layout, scales: Floats, doubts: list[str])
         rows, marks = _samples_and_marks(layout, block, held)
         data = np.array([table.numbers(rows, column) for column in layout.channels])
         missing = ~np.isfinite(data)
-        if complete and missing.any():
+        if complete and missing[eeg].any():
             complete = False
-            line = rows[int(missing.any(axis=0).argmax())].line
+            line = rows[int(missing[eeg].any(axis=0).argmax())].line
             doubts.append(f"Some values are missing, the first on line {line}.")
         clock, counter = layout.clock, layout.counter
         yield Block(

@@ -6,11 +6,11 @@ import numpy as np
 
 from trieeg.devices.brainflow.boards import board_id, describe
 from trieeg.devices.brainflow.library import board_shim
-from trieeg.devices.files.source import listed
 from trieeg.devices.files.text.layout import Clock, Layout, unix_clock
 from trieeg.devices.files.text.table import Table
 from trieeg.devices.options import SourceOptions
 from trieeg.stream.errors import InputError
+from trieeg.stream.labels import listed
 
 _FEWEST_COLUMNS = 5
 # Columns in all, and the one in which BrainFlow keeps each OpenBCI packet's last byte.

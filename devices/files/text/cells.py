@@ -71,4 +71,4 @@ def decimal_mark(cells: Iterable[str], delimiter: str) -> str | None:
             votes[fits[0]] += 1
     if not commas or votes["."] > votes[","]:
         return "."
-    return "," if votes[","] or delimiter == ";" else None
+    return "," if votes[","] or delimiter in (";", ", ") else None

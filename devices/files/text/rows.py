@@ -9,9 +9,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 from trieeg.stream.errors import InputError
+from trieeg.stream.text import guess_encoding
 
 _LONGEST_LINE = 2**16
 _SNIFFED_LINES = 200
+_SNIFFED_BYTES = 2**22
+DELIMITERS = "\t;|, "  # a comma may be a decimal mark, so the others come first
+_DECIMAL_COMMA = re.compile(r"[-+−]?\d+,\d+([eE][-+]?\d+)?")
 _BOMS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -33,16 +37,18 @@ class Row(NamedTuple):
 class Rows:
     """Iterates over the rows that hold anything, from the top each time."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, delimiter: str | None = None) -> None:
         self.path = path
         self._encoding = _encoding(path)
-        self.delimiter = _delimiter(list(islice(self._lines(), _SNIFFED_LINES)))
+        self.delimiter = delimiter or _delimiter(list(islice(self.lines(), _SNIFFED_LINES)))
 
     def __iter__(self) -> Iterator[Row]:
-        lines = self._lines()
-        if self.delimiter == " ":
+        lines, delimiter = self.lines(), self.delimiter
+        if delimiter == " ":
             lines = (line.strip() for line in lines)
-        reader = csv.reader(lines, delimiter=self.delimiter, skipinitialspace=True)
+        elif delimiter == ", ":
+            lines, delimiter = (line.replace(", ", "\t") for line in lines), "\t"
+        reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
         try:
             for cells in reader:
                 if cells and (cells[0].strip() or "".join(cells).strip()):
@@ -53,21 +59,22 @@ class Rows:
                 "quotation mark above that line."
             ) from None
 
-    def _lines(self) -> Iterator[str]:
+    def lines(self) -> Iterator[str]:
         with self.path.open(encoding=self._encoding, errors="replace") as file:
             while line := file.readline(_LONGEST_LINE):
                 if len(line) == _LONGEST_LINE and line.strip("\0"):
                     raise InputError(
                         f"{self.path} has a line of over {_LONGEST_LINE:,} characters. trieeg "
-                        "reads one row for each sample and one column for each channel: if the "
-                        "file is the other way round, transpose it."
+                        "reads one row for each sample or entry: if the file is the other way "
+                        "round, transpose it."
                     )
                 yield line.rstrip("\0\x1a")  # what a power cut, or DOS, leaves at the end
 
 
 def _encoding(path: Path) -> str:
     with path.open("rb") as file:
-        head = file.read(4096)
+        sniffed = file.read(_SNIFFED_BYTES)
+    head = sniffed[:4096]
     for mark, encoding in _BOMS:
         if head.startswith(mark):
             return encoding
@@ -79,18 +86,23 @@ def _encoding(path: Path) -> str:
             f"{path} is not text, despite its name. If it is a spreadsheet, save it as CSV; if it "
             "is compressed, unpack it."
         )
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(head)
-    except UnicodeDecodeError:
-        return "cp1252"  # numbers read the same in every code page
-    return "utf-8-sig"
+    if len(sniffed) == _SNIFFED_BYTES:
+        sniffed = sniffed.rpartition(b"\n")[0]
+    encoding = guess_encoding(sniffed)
+    return "utf-8-sig" if encoding == "utf-8" or head.startswith(codecs.BOM_UTF8) else encoding
 
 
 def _delimiter(lines: list[str]) -> str:
-    """A comma may be a decimal mark, so the others come first."""
     filled = [re.sub('"[^"]*"', '""', line).strip(" \n") for line in lines if line.strip()]
     body = filled[len(filled) // 2 :]
-    for delimiter in "\t;|, ":
-        if 2 * sum(delimiter in line for line in body) > len(body):
-            return delimiter
-    return ";"
+    found = next((d for d in DELIMITERS if 2 * sum(d in line for line in body) > len(body)), ";")
+    for spaced in (", ", " ") if found == "," else ():
+        if 2 * sum(_has_decimal_commas(line.split(spaced)) for line in body) > len(body):
+            return spaced
+    return found
+
+
+def _has_decimal_commas(cells: list[str]) -> bool:
+    """As in `-1,20, 0,46`, which programs write where the decimal mark is a comma."""
+    with_commas = [cell.strip() for cell in cells if "," in cell]
+    return len(cells) > 1 and bool(with_commas) and all(map(_DECIMAL_COMMA.fullmatch, with_commas))

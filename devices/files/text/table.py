@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from itertools import islice
+from itertools import islice, pairwise
 from pathlib import Path
 from statistics import median_low
 
@@ -39,6 +39,7 @@ class Table:
         first = _first_data(path, head)
         self.width = max(_width(row) for row in head[first : first + 20] if not row.is_comment)
         header, units = _header(head[:first], self.width)
+        header = _listed_labels(head[:first], self.width) or header
         last = units or header
         after = [row for row in head[:first] if last and row.line > last.line]
         self._start = min(row.line for row in (*filter(_has_digits, after), head[first]))
@@ -181,6 +182,15 @@ def _header(above: list[Row], width: int) -> tuple[Row | None, Row | None]:
     return header, units
 
 
+def _listed_labels(above: list[Row], width: int) -> Row | None:
+    """Emotiv's older files have all names in one cell: `labels:COUNTER AF3 F7`."""
+    for row in above:
+        for cell in row.cells:
+            if cell.startswith("labels:") and len(names := cell[7:].split()) == width:
+                return Row(row.line, names)
+    return None
+
+
 def _holds_units(row: Row) -> bool:
     filled = [cell.strip() for cell in row.cells if cell.strip()]
     known = [cell for cell in filled if _UNIT.fullmatch(cell) or declared_microvolts(cell)]
@@ -188,6 +198,11 @@ def _holds_units(row: Row) -> bool:
 
 
 def _split_at_commas(rows: list[Row]) -> bool:
-    """`12,05,-3,5` is two numbers with decimal commas: no whole number is written `05`."""
-    fractions = [cell for row in rows for cell in row.cells[1::2]]
-    return all(map(str.isdecimal, fractions)) and any(re.match(r"0\d", f) for f in fractions)
+    """`12,05,-0,5` is two numbers with decimal commas: no whole number is written `05` or `-0`."""
+    columns = [texts_of(rows, column) for column in range(len(rows[0].cells))]
+    return any(
+        all(map(str.isdecimal, fractions))
+        and all(whole.removeprefix("-").isdecimal() for whole in wholes)
+        and ("-0" in wholes or any(re.match(r"0\d", fraction) for fraction in fractions))
+        for wholes, fractions in pairwise(columns)
+    )

@@ -113,7 +113,7 @@ def test_a_file_that_shrinks_while_it_is_read_is_an_error(path):
         (lambda raw: raw[:300], "ends inside its header"),
         (lambda raw: raw[:1300], "no samples"),
         (lambda raw: b"\x89PNG" + raw, "is not EDF or BDF"),
-        (lambda raw: raw[:244] + b"0       " + raw[252:], "records last 0 s"),
+        (lambda raw: raw[:244] + b"-1      " + raw[252:], "records last -1 s"),
         (lambda raw: raw[:244] + b"9       " + raw[252:], r"11\.1111 Hz.*--rate"),
         (lambda raw: raw[:252] + b"many" + raw[256:], "'many' for the number of signals"),
     ],

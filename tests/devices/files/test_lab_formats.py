@@ -64,11 +64,9 @@ def test_xdf_gives_microvolts_gaps_and_markers(tmp_path):
     codes = stream(3, "Codes", "Markers", 0, [524], [[7.0]])
     path = xdf(tmp_path, words, EEG, codes, stream(4, "Eye", "Gaze", 60, [500], [[1.0]]))
     source = open_source(path)
-    assert (source.info.labels, source.info.duration, source.info.warnings) == (
-        ("P3", "P4"),
-        26,
-        (),
-    )
+    assert (source.info.labels, source.info.duration) == (("P3", "P4"), 26)
+    (left_out,) = source.info.warnings
+    assert "not 4=Eye (Gaze, 60 Hz)" in left_out
     data, markers = read_whole(source)
     np.testing.assert_allclose(data[:, np.r_[:5000, 5500:6500]], DATA)
     assert markers == [Marker(1, "go"), Marker(21, "in the gap"), Marker(24, "7")]
@@ -100,7 +98,7 @@ def test_a_cut_xdf_is_read_up_to_the_cut_or_refused_and_prints_nothing(tmp_path,
 @pytest.fixture
 def fif(tmp_path):
     info = mne.create_info(["P3", "STI", "EOG"], 250, ["eeg", "stim", "eog"])
-    raw = mne.io.RawArray(np.insert(DATA, 1, 0, axis=0) / 1e6, info, 1000, verbose="error")
+    raw = mne.io.RawArray(np.insert(DATA / 1e6, 1, 7, axis=0), info, 1000, verbose="error")
     raw.set_annotations(mne.Annotations([2, 10], [1, 2], ["go", "BAD_ACQ_SKIP"]))
     raw.save(tmp_path / "a_raw.fif", fmt="double", verbose="error")
     return tmp_path / "a_raw.fif"
@@ -108,9 +106,10 @@ def fif(tmp_path):
 
 def test_fif_gives_microvolts_gaps_and_markers(fif):
     source = open_source(fif)
-    assert (source.info.labels, source.info.auxiliary) == (("P3", "EOG"), {1})
+    assert (source.info.labels, source.info.auxiliary) == (("P3", "EOG", "STI"), {1, 2})
+    assert [source.info.type_of(index) for index in range(3)] == ["eeg", "eog", "trigger"]
     data, markers = read_whole(source)
-    np.testing.assert_allclose(data[:, :2500], DATA[:, :2500])
+    np.testing.assert_allclose(data[:, :2500], [*DATA[:, :2500], [7] * 2500])
     assert markers == [Marker(2, "go", 1)]
     assert runs_of(open_source(fif)) == [[0, 2500], [3000, 6000]]
 
