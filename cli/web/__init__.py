@@ -1,0 +1,1 @@
+"""Serving pages: the server, its guard, and the script and style that pages share."""
