@@ -1,33 +1,40 @@
-"""Seizure annotations as BIDS `_events.tsv`, in the layout of the SzCORE benchmark."""
+"""Tables of events: BIDS `_events.tsv` as the SzCORE benchmark has it, and those like it."""
 
 import csv
-import math
-import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
+from trieeg.cli.reading.event_kinds import edge, meaning
+from trieeg.cli.reading.tables import Row, Table, filled, key, plain, read_table
 from trieeg.cli.writing.files import result_file
 from trieeg.cli.writing.text import spreadsheet_text
-from trieeg.devices.files.source import unreadable
-from trieeg.devices.files.text.rows import Row, Rows
 from trieeg.stream import InputError
+from trieeg.stream.labels import listed
 
-_COLUMNS = (
-    "onset",
-    "duration",
-    "eventType",
-    "confidence",
-    "channels",
-    "dateTime",
-    "recordingDuration",
+_WRITTEN = "onset duration eventType confidence channels dateTime recordingDuration"
+_NAMES = {
+    "onset": "start start_time onset_time begin seizure_start seizure_onset start_s onset_s "
+    "start_sec onset_sec from 開始 開始時間 開始秒 time",
+    "duration": "dur length duration_s duration_sec 持続時間 持続 長さ",
+    "end": "offset stop end_time stop_time offset_time seizure_end seizure_offset end_s offset_s "
+    "end_sec offset_sec to 終了 終了時間 終了秒",
+    "channels": "channel electrodes electrode チャンネル 電極",
+    "file": "filename recording ファイル ファイル名",
+}
+_KIND_NAMES = (
+    "event_type trial_type type kind label description value event event_name annotation "
+    "annotations class category marker seizure_type name text 種類 種別 イベント ラベル 内容 所見"
 )
-_KIND_COLUMNS = ("eventtype", "trialtype", "type", "kind", "label", "description", "value")
+_SECONDS = {
+    **dict.fromkeys(("", "s", "sec", "secs", "second", "seconds", "秒"), 1.0),
+    **dict.fromkeys(("ms", "msec", "milliseconds", "ミリ秒"), 1e-3),
+    **dict.fromkeys(("min", "mins", "minutes", "分"), 60.0),
+}
 _BACKGROUND = "bckg"
 _MISSING = "n/a"
-_AMBIGUOUS = re.compile(r"[1-9]\d{0,2},\d{3}")  # thousands, or a decimal comma
-_MAX_BYTES = 50_000_000  # a million rows
+_SAME_SEIZURE_S = 120.0  # as between its electrical and its clinical onset
 
 
 @dataclass(frozen=True, order=True)
@@ -45,20 +52,19 @@ class Event:
 
     @property
     def is_seizure(self) -> bool:
-        """SzCORE's `sz` and its subtypes, TUH's `seiz` or `fnsz`, or a name with `seizure`."""
-        kind = self.kind.casefold()
-        if kind.startswith(("no", "pre", "post", "inter")):
-            return False
-        return kind.startswith(("sz", "seiz")) or bool(re.search(r"seizure|sz$|^ictal", kind))
+        return meaning(self.kind) in ("seizure", "start")
 
 
 def events_beside(recording: Path) -> Path | None:
     """`x_events.tsv`, for `x.edf` or for BIDS's `x_eeg.edf`, if there is one."""
-    stem = recording.stem
-    for base in (stem, stem.removesuffix("_eeg"), stem.removesuffix("_ieeg")):
-        if (path := recording.with_name(f"{base}_events.tsv")).exists():
-            return path
-    return None
+    paths = (recording.with_name(f"{base}_events.tsv") for base in stems(recording))
+    return next((path for path in paths if path.exists()), None)
+
+
+def stems(recording: Path) -> list[str]:
+    """How the names of the files that belong to a recording begin."""
+    stem = Path(recording.name.removesuffix(".gz")).stem
+    return list(dict.fromkeys(stem.removesuffix(end) for end in ("", "_eeg", "_ieeg", "_raw")))
 
 
 def read_events(path: Path) -> list[Event]:
@@ -67,25 +73,85 @@ def read_events(path: Path) -> list[Event]:
     Raises:
         InputError: The file cannot be read, or a row makes no sense.
     """
-    rows = _rows(path)
-    _, header = rows[0]
-    names = _names(header)
-    kind_column = next((name for name in _KIND_COLUMNS if name in names), "")
-    events = []
-    for line, cells in rows[1:]:
-        place = f"Line {line} of {path}"
-        if any(cells[len(names) :]):
-            raise InputError(f"{place} has more cells than its header. Save it again with tabs.")
-        row = dict(zip(names, cells, strict=False))
-        kind = (row.get(kind_column) or _MISSING) if kind_column else "sz"
-        if kind.casefold() == _BACKGROUND or cells == header:
+    return paired(events_of(events_table(path))[0], path)
+
+
+def events_table(path: Path) -> Table:
+    return read_table(
+        path,
+        {column: names.split() for column, names in _NAMES.items()},
+        required=("onset",),
+        example="A table of events needs a header row with onset and duration, and below it one "
+        "event a row, in seconds.",
+    )
+
+
+def rows_about(table: Table, recording: Path) -> Table:
+    """Where a table has a column of files, only the rows that name this one."""
+    if "file" not in table.columns:
+        return table
+    names = {name.casefold() for name in (recording.name, *stems(recording))}
+    rows = (r for r in table.rows if PureWindowsPath(r.text("file")).name.casefold() in names)
+    return replace(table, rows=tuple(rows))
+
+
+def events_of(table: Table) -> tuple[list[Event], list[str]]:
+    """One for each row that has an onset, and warnings."""
+    kinds, warnings = _kind_columns(table), list(table.warnings)
+    events, untimed = [], []
+    for row in table.rows:
+        kind = _kind(row, kinds)
+        onset, length, end = (_seconds(table, row, name) for name in ("onset", "duration", "end"))
+        if onset is None and meaning(kind) in ("seizure", "start", "end"):
+            raise InputError(f"{row.where} has a seizure and no onset. Give it, in seconds.")
+        if onset is None:
+            untimed.append(f"line {row.line} ({kind})")
             continue
-        onset, duration = (row.get(name, "") for name in ("onset", "duration"))
-        length = 0.0 if duration.casefold() == _MISSING else _seconds(duration, "duration", place)
-        named = (name.strip() for name in row.get("channels", "").split(","))
-        channels = tuple(name for name in named if name.casefold() not in ("", _MISSING))
-        events.append(Event(_seconds(onset, "onset", place), length, kind, channels))
-    return sorted(events)
+        if length is None and end is not None:
+            length = end - onset
+        if length is not None and length < 0:
+            raise InputError(f"{row.where} ends before it begins. Correct its times.")
+        named = (name.strip() for name in plain(row.text("channels")).split(","))
+        channels = tuple(name for name in named if filled(name) and name != "TERM")  # TUH's all
+        events.append(Event(onset, length or 0.0, kind, channels))
+    if untimed:
+        name = table.rows[0].path.name
+        warnings.append(f"Rows of {name} without an onset are left out: {listed(untimed)}.")
+    if events and not kinds and (unread := [name for name in table.rows[0].others if name]):
+        warnings.append(
+            f"{table.rows[0].path.name} has no column of types, so each row is taken as a seizure. "
+            f"If {listed(unread)} holds them, call that column eventType."
+        )
+    return events, warnings
+
+
+def paired(events: Iterable[Event], origin: Path) -> list[Event]:
+    """In order and less the background, with a seizure's onset and offset as one event."""
+    whole: list[Event] = []
+    begun: list[Event] = []
+    last = None  # where in `whole` the seizure that was last closed is
+    for event in sorted(events, key=lambda each: (each.onset, meaning(each.kind) != "end")):
+        sense = meaning(event.kind)
+        if sense in ("seizure", "start", "bare start"):
+            begun.append(event)
+        elif sense == "end" and begun:
+            first = len(begun) - 1
+            while first and begun[first].onset - begun[first - 1].onset <= _SAME_SEIZURE_S:
+                first -= 1
+            start = begun[first]
+            kind = start.kind if start.is_seizure else "seizure"
+            whole += [*begun[:first], replace(start, duration=event.onset - start.onset, kind=kind)]
+            begun, last = [], len(whole) - 1
+        elif sense == "end":
+            if last is None or event.onset - whole[last].end > _SAME_SEIZURE_S:
+                raise InputError(
+                    f"{origin} has '{event.kind}' at {event.onset:g} s, and no seizure that begins "
+                    "before it. Give that seizure's onset."
+                )
+            whole[last] = replace(whole[last], duration=event.onset - whole[last].onset)
+        elif sense != "background":
+            whole.append(event)
+    return sorted(whole + begun)
 
 
 def write_events(
@@ -95,7 +161,7 @@ def write_events(
     started = f"{start_time:%Y-%m-%d %H:%M:%S}" if start_time else _MISSING
     with result_file(path) as file:
         writer = csv.writer(file, delimiter="\t", lineterminator="\n")
-        writer.writerow(_COLUMNS)
+        writer.writerow(_WRITTEN.split())
         for event in sorted(events) or [Event(0.0, recording_duration, _BACKGROUND)]:
             times = f"{event.onset:.2f}", f"{event.duration:.2f}"
             channels = spreadsheet_text(",".join(event.channels)) or _MISSING
@@ -103,39 +169,40 @@ def write_events(
             writer.writerow((*times, *about, started, f"{recording_duration:.2f}"))
 
 
-def _rows(path: Path) -> list[Row]:
-    """From the header on, with cells trimmed."""
-    try:
-        if not path.is_file() or path.stat().st_size > _MAX_BYTES:
-            raise InputError(
-                f"{path} is no file of up to {_MAX_BYTES // 10**6} MB. Check the path."
-            )
-        rows = [
-            Row(row.line, [cell.strip() for cell in row.cells])
-            for row in Rows(path)
-            if not row.is_comment
-        ]
-    except OSError as error:
-        raise unreadable(path, error) from error
-    for index, row in enumerate(rows):
-        if {"onset", "duration"} <= set(_names(row.cells)):
-            return rows[index:]
-    raise InputError(
-        f"{path} is no table of events. It needs a header row with onset and duration, and below "
-        "it one event a row, in seconds, with tabs between the cells."
-    )
+def _kind_columns(table: Table) -> list[str]:
+    """Those named as types are, or else those that speak of seizures."""
+    names = {key(name): name for row in table.rows[:1] for name in row.others}
+    known = [names[key(name)] for name in _KIND_NAMES.split() if key(name) in names]
+    return known or [
+        name
+        for name in names.values()
+        if any(meaning(row.others[name]) != "unknown" for row in table.rows)
+        and key(name) not in ("note", "notes", "comment", "comments", "備考")
+    ]
 
 
-def _names(header: list[str]) -> list[str]:
-    """`Onset (s)` is `onset`."""
-    return [re.sub(r"[(\[]s(ec\w*)?[)\]]|[\s_]", "", name.casefold()) for name in header]
+def _kind(row: Row, columns: list[str]) -> str:
+    """The first type that is understood. Another column may say which end of a seizure it is."""
+    if not columns:
+        return "sz"
+    texts = [text for column in columns if (text := filled(row.others[column]))] or [_MISSING]
+    seizure_type = any(key(c) == "seizuretype" and filled(row.others[c]) for c in columns)
+    kind = next((text for text in texts if meaning(text) != "unknown"), None)
+    if kind is None:
+        return f"sz {texts[0]}" if seizure_type else texts[0]
+    ends = [text for text in texts if text.isalpha() and edge(text)]
+    return f"{kind} {ends[0]}" if ends and meaning(kind) == "seizure" else kind
 
 
-def _seconds(text: str, column: str, place: str) -> float:
-    try:
-        value = math.nan if _AMBIGUOUS.fullmatch(text) else float(text.replace(",", "."))
-    except ValueError:
-        value = math.nan
-    if not math.isfinite(value) or (value < 0 and column == "duration"):
-        raise InputError(f"{place} has '{text}' as its {column}. Give seconds, such as 12.5.")
-    return value
+def _seconds(table: Table, row: Row, column: str) -> float | None:
+    unit = table.units.get(column, "")
+    if unit not in _SECONDS:
+        raise InputError(f"{row.path} gives its {column} in '{unit}'. Give it in seconds.")
+    if ":" in plain(text := row.text(column)):
+        raise InputError(
+            f"{row.where} has {column} '{text[:40]}', which could be a time of day or of "
+            "the recording. Give seconds from the start of the recording, such as 12.5."
+        )
+    low = 0.0 if column == "duration" else -float("inf")
+    value = row.number(column, low, unit="s|secs?|seconds?|秒" if _SECONDS[unit] == 1 else "")
+    return value and value * _SECONDS[unit]

@@ -54,11 +54,15 @@ class FileFlags:
         str | None, Option(metavar="NAME", help="Save these channels and options as NAME.")
     ] = None
 
-    def open(self, source: str) -> "Source":
-        """Open the source. A profile's `channels` and `mains` arrive in its `info.settings`."""
+    def open(self, source: str, *, extra: tuple[str, ...] = ()) -> "Source":
+        """Open the source. A profile's `channels` and `mains` arrive in its `info.settings`.
+
+        `extra` labels further channels that are wanted, whatever their rate or kind.
+        """
         from trieeg.cli.reading.profiles import open_with_profile
 
-        return open_with_profile(source, vars(self), self.profile, self.save_profile)
+        flags = {**vars(self), "extra": extra}
+        return open_with_profile(source, flags, self.profile, self.save_profile)
 
 
 @dataclasses.dataclass(frozen=True)

@@ -1,21 +1,27 @@
 """Reading COHORT.csv, and choosing the two groups."""
 
-import csv
-import io
-import math
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from trieeg.cli.commands.calibrate.flags import FitFlags
+from trieeg.cli.reading.tables import folded, one_spelling, read_table
 from trieeg.dsp.calibration.cohort import LEAST_PEOPLE, Contrast
 from trieeg.stream import InputError
 
 MAX_PEOPLE, MAX_GROUPS = 2000, 20
-_MAX_BYTES = 16 << 20
-_CONTROL_NAMES = ("control", "controls", "healthy", "normal", "hc", "cn", "nc", "nlc")
-_UNKNOWN = ("", "n/a", "na", "nan")
+_COLUMNS = {
+    "file": ("file name", "recording", "path", "ファイル", "ファイル名"),
+    "group": ("diagnosis", "群", "グループ", "診断"),
+    "person": ("被験者", "患者"),
+    "age": ("age years", "年齢"),
+    "mmse": ("mmse score",),
+}
+_CONTROL_NAMES = (
+    *("control", "controls", "healthy", "normal", "hc", "cn", "nc", "nlc"),
+    *("健常", "健常者", "健常群", "対照", "対照群", "正常"),
+)
 _EXAMPLE = "It needs a header line with the columns file and group, then a row for each person."
 
 
@@ -28,26 +34,35 @@ class Row:
     mmse: float | None
 
 
-def read_roster(path: Path) -> list[Row]:
-    """Files are found from the table's own folder."""
+def read_roster(path: Path, warnings: list[str] | None = None) -> list[Row]:
+    """Files are found from the table's own folder. What is doubted is added to `warnings`."""
+    table = read_table(
+        path, _COLUMNS, required=("file", "group"), example=_EXAMPLE, most=MAX_PEOPLE
+    )
+    if warnings is not None:
+        warnings += table.warnings
     rows: list[Row] = []
     seen: dict[object, int] = {}
-    for line, cells in _records(path):
-        where = f"Line {line} of {path}"
-        file, group = cells.get("file", ""), cells.get("group", "")
+    for row in table.rows:
+        where, file, group = row.where, row.text("file"), row.text("group")
         if not file or not group:
             raise InputError(f"{where} has no file or no group. Fill in both, or remove the row.")
-        recording = (path.parent / file.replace("\0", "")).absolute()
+        recording = _recording(path.parent, file.replace("\0", ""))
         if not recording.is_file():
             raise InputError(f"{where} names {recording}, which is no file. Check the path.")
-        for key in filter(None, (recording.resolve(), cells.get("person"))):
-            if seen.setdefault(key, line) != line:
+        for key in filter(None, (recording.resolve(), folded(row.text("person")))):
+            if seen.setdefault(key, row.line) != row.line:
                 raise InputError(
                     f"{where} repeats the person of line {seen[key]}, who could then not be left "
                     "out of the fit. Keep one recording of each person."
                 )
-        age, mmse = _number(cells, "age", 125, where), _number(cells, "mmse", 30, where)
+        age, mmse = (
+            row.number("age", 0, 125, unit="y|years?|歳"),
+            row.number("mmse", 0, 30, "/ ?30"),
+        )
         rows.append(Row(file, recording, group, age, mmse))
+    spelling = one_spelling(row.group for row in rows)
+    rows = [replace(row, group=spelling[row.group]) for row in rows]
     if not rows:
         raise InputError(f"{path} lists nobody. {_EXAMPLE}")
     if len({row.group for row in rows}) > MAX_GROUPS:
@@ -59,9 +74,11 @@ def choose_contrast(rows: Sequence[Row], fit: FitFlags) -> Contrast:
     sizes = Counter(row.group for row in rows)
     listing = ", ".join(f"{name} ({size})" for name, size in sizes.items())
     cure = f"The groups are: {listing}. Name two of them with --case and --control."
-    usual = (name for name in sizes if name.casefold() in _CONTROL_NAMES and name != fit.case)
-    control = fit.control or next(usual, None)
-    case = fit.case or next((name for name, _ in sizes.most_common() if name != control), None)
+    spelling = {folded(name): name for name in sizes}
+    case, control = (name and spelling.get(folded(name), name) for name in (fit.case, fit.control))
+    usual = (name for name in sizes if folded(name) in _CONTROL_NAMES and name != case)
+    control = control or next(usual, None)
+    case = case or next((name for name, _ in sizes.most_common() if name != control), None)
     if case is None or control is None or case == control:
         raise InputError(f"It is not clear which two groups to tell apart. {cure}")
     for name in (case, control):
@@ -74,41 +91,10 @@ def choose_contrast(rows: Sequence[Row], fit: FitFlags) -> Contrast:
     return Contrast(case, control, fit.with_age)
 
 
-def _records(path: Path) -> list[tuple[int, dict[str, str]]]:
-    if not path.is_file():
-        raise InputError(f"There is no file {path}. Check the path.")
-    too_many = InputError(f"{path} is too large. A cohort may have up to {MAX_PEOPLE} people.")
-    if path.stat().st_size > _MAX_BYTES:
-        raise too_many
-    try:
-        text = path.read_bytes().decode("utf-8-sig")
-        delimiter = max(",;\t", key=text.partition("\n")[0].count)
-        reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter)
-        header = [name.strip().casefold() for name in next(reader, [])]
-        records = [
-            (reader.line_num, dict(zip(header, map(str.strip, cells), strict=False)))
-            for cells in reader
-            if "".join(cells).strip()
-        ]
-    except (UnicodeDecodeError, csv.Error):
-        raise InputError(
-            f"{path} is not a CSV table in UTF-8. Save it as one. {_EXAMPLE}"
-        ) from None
-    if absent := [name for name in ("file", "group") if name not in header]:
-        raise InputError(f"{path} has no column '{absent[0]}'. {_EXAMPLE}")
-    if len(records) > MAX_PEOPLE:
-        raise too_many
-    return records
-
-
-def _number(cells: dict[str, str], column: str, most: int, where: str) -> float | None:
-    text = cells.get(column, "")
-    if text.casefold() in _UNKNOWN:
-        return None
-    try:
-        value = float(text.replace(",", "."))
-    except ValueError:
-        value = math.nan
-    if not 0 <= value <= most:
-        raise InputError(f"{where} has {column} '{text}'. Give 0 to {most}, or leave it empty.")
-    return value
+def _recording(folder: Path, file: str) -> Path:
+    """A table may come from a system with other separators, or whose names ignore case."""
+    typed, portable = folder / file, folder / file.replace("\\", "/")
+    if typed.exists() or not portable.parent.is_dir():
+        return typed.absolute()
+    alike = [p for p in portable.parent.iterdir() if folded(p.name) == folded(portable.name)]
+    return (alike[0] if len(alike) == 1 else typed).absolute()

@@ -5,9 +5,9 @@ from functools import partial
 from pathlib import Path
 
 from trieeg.cli.commands.evaluate import summary
-from trieeg.cli.commands.evaluate.finding import find_recordings
 from trieeg.cli.commands.evaluate.scoring import Scored, score_file
 from trieeg.cli.reading.flags import FileFlags
+from trieeg.cli.reading.recordings import find_recordings
 from trieeg.cli.writing.as_json import to_json
 from trieeg.cli.writing.terminal import console, progress, warn
 from trieeg.stream import InputError, TrieegError
@@ -17,10 +17,13 @@ def run_evaluation(
     paths: list[Path], flags: FileFlags, sensitivity: str | None, *, as_json: bool
 ) -> None:
     """A recording that cannot be scored costs the exit status, but not the others' results."""
-    candidates = find_recordings(paths)
+    strays: list[Path] = []
+    candidates = find_recordings(paths, strays)
     scored: list[Scored] = []
     failed: dict[Path, str] = {}
-    skipped: dict[Path, str] = {}
+    skipped = dict.fromkeys(strays, "It matches no recording's name, so it is not scored.")
+    for path in strays:
+        warn(f"{path} matches no recording's name, so its events are not scored.")
     with progress("Evaluating", len(candidates)) as advance:
         for done, candidate in enumerate(candidates):
             path = candidate.path

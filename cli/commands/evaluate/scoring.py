@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from trieeg.cli.commands.evaluate.reference import reference_for
 from trieeg.cli.reading.flags import FileFlags
+from trieeg.cli.reading.labels import labels_of
 from trieeg.dsp.engine import Engine
 from trieeg.dsp.evaluation import Score, score
 from trieeg.dsp.grid import HOP_S
@@ -37,7 +37,7 @@ def score_file(
         InputError: The recording or its annotations cannot be read.
         NoResultError: It is too short to score.
     """
-    reference = reference_for(path)
+    reference = labels_of(path, opener=lambda: flags.open(str(path.absolute())))
     alerts: list[Alert] = []
     hops = watched = 0
     with flags.open(str(path.absolute())) as source:  # a file, even one named `sim`

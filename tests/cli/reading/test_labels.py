@@ -1,0 +1,167 @@
+"""Seizure labels, in each form that they come in."""
+
+from datetime import datetime
+
+import pytest
+
+from support.recordings import noise, write_edf
+from trieeg.cli.reading.events_tsv import Event, events_beside, read_events, write_events
+from trieeg.cli.reading.labels import labels_in, labels_of
+from trieeg.cli.reading.recordings import find_recordings
+from trieeg.stream import InputError
+
+HEAD = "onset\tduration\ttrial_type\n"
+TABLE = "onset\tduration\teventType\n0\t44\tbckg\n44.5\t25.25\tsz\n"
+SUMMARY = """\
+File Name: PN06-0.edf
+Number of Seizures in File: 0
+
+File Name: PN06-1.edf
+Number of Seizures in File: 1
+Seizure 1 Start Time: 60 seconds
+Seizure 1 End Time:  170 seconds
+"""
+SIENA = """\
+Seizure n 1
+File name: PNO6-1.edf
+Registration start time: 23.59.30
+Registration end time:  00.02.50
+Seizure start time: 00.00.30
+Seizure end time: 00:02.20
+"""
+
+
+@pytest.fixture
+def beside(tmp_path):
+    """Writes a recording of 200 s and some files beside it, and gives its path."""
+
+    def write(files, notes=()):
+        for name, text in files.items():
+            (tmp_path / name).write_text(text, encoding="utf-8")
+        start = datetime(2020, 1, 1, 23, 59, 30)
+        return write_edf(tmp_path / "PN06-1.edf", noise(10_000, 1), 50, ["P3"], notes, start=start)
+
+    return write
+
+
+def spans(labels):
+    return [(event.onset, event.end) for event in labels.seizures]
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("PN06-1_events.tsv", HEAD + "60\t110\tsz\nn/a\tn/a\tmedication\n"),
+        ("PN06-1_events.tsv", HEAD + "60\t0.0\tsz onset\n170\t0.0\tsz offset\n"),
+        ("PN06-1_events.tsv", HEAD + "170\tn/a\tSeizureEnd\n60\t0.002\tSeizure_Start#1\n"),
+        ("PN06-1_events.tsv", HEAD + "60\t0\tonset\n75\t0\tclinical onset\n170\t0\toffset\n"),
+        ("PN06-1_events.tsv", "onset\tevent\tvalue\n60\tseizure\tonset\n170\tseizure\toffset\n"),
+        ("PN06-1_events.tsv", "onset\tduration\ttype\tvalue\n60\t110\tnote\tictal\n"),
+        ("PN06-1_events.tsv", "onset\tduration\tfinding\n0\t9\teyes open\n60\t110\tGTCS\n"),
+        ("PN06-1_events.tsv", "開始(秒),終了(秒),種類\n６０,１７０,発作\n171,180,発作後\n"),
+        ("PN06-1_seizures.csv", "Start (ms);End (ms)\n60000;170000\n"),
+        ("seizures.csv", "file,start,end\nother.edf,1,2\nPN06-1.edf,60,170\n"),
+        ("chb06-summary.txt", SUMMARY),
+        ("Seizures-list-PN06.txt", SIENA),
+        ("Seizures-list-PN06.txt", SIENA.replace("23.59.30", "20.59.30")),
+        ("Seizures-list-PN06.txt", SIENA.replace("23.59.30", "2 3.59.30")),
+        ("Seizures-list-PN06.txt", SIENA.replace("Seizure start", "Start").replace("-1.", ".")),
+        (
+            "Seizures-list-PN06.txt",
+            SIENA.replace("00.00.30", "00.00.20 (CLINICAL ONSET); 00.00.30 (ELECTRIC ONSET)"),
+        ),
+        ("PN06-1_a1.tsv", '# Type: "FA"=aware\n \n\n60\t170\tFIA\tHem:L, Orig:Temp, bhe: 0\n'),
+        ("PN06-1.csv_bi", "# v1\nchannel,start_time,stop_time,label\nTERM,60.0,170.0,seiz\n"),
+        ("PN06-1.tse", "version = tse_v1.0.0\n\n0.0 60.0 bckg 1.0\n60.0 170.0 fnsz 1.0\n"),
+    ],
+)
+def test_each_form_gives_the_one_seizure_and_is_no_recording(beside, name, text):
+    path = beside({name: text})
+    labels = labels_of(path)
+    assert (labels.path.name, spans(labels)) == (name, [(60, 170)])
+    assert labels_in(path.with_name(name), path).events == labels.events
+    for given in ([path.parent], sorted(path.parent.iterdir())):
+        strays = []
+        assert ([each.path for each in find_recordings(given, strays)], strays) == ([path], [])
+
+
+@pytest.mark.parametrize(
+    "notes",
+    [[(60, "seizure", 110)], [(60, "Sz"), (170, "sz end")], [(60, "発作開始"), (170, "発作終了")]],
+)
+@pytest.mark.parametrize("files", [{}, {"PN06-1_events.tsv": HEAD + "3\t9\tcue\n"}])
+def test_annotations_in_the_recording(beside, notes, files):
+    path = beside(files, [(1, "eyes closed", 20), *notes])
+    assert (labels_of(path).path, spans(labels_of(path))) == (path, [(60, 170)])
+
+
+def test_a_readers_word_that_there_is_none_outranks_annotations(beside):
+    labels = labels_of(beside({"PN06-1_events.tsv": HEAD + "0\t200\tbckg\n"}, [(60, "sz", 9)]))
+    assert (labels.path.name, labels.events) == ("PN06-1_events.tsv", ())
+
+
+def test_only_seizures_are_seizures(beside):
+    yes = ["sz_foc_ia", "fnsz", "nocturnal seizure", "non-convulsive seizure", "Anfall", "seizure?"]
+    no = ["preictal", "post-ictal", "non-seizure", "seizure-free", "emg onset", "発作間欠期", "x"]
+    rows = "".join(f"{n}\t1\t{kind}\n" for n, kind in enumerate(yes + no))
+    labels = labels_of(beside({"PN06-1_events.tsv": HEAD + rows}))
+    assert [event.kind for event in labels.seizures] == yes
+    assert "post-ictal" in labels.warnings[0]
+    assert "seizure?" in labels.warnings[1]
+
+
+def test_a_seizure_without_an_end_does_not_take_the_next_ones(beside):
+    rows = "1\t0\tsz onset\n150\t0\tsz onset\n170\t0\tsz offset\n"
+    labels = labels_of(beside({"PN06-1_events.tsv": HEAD + rows}))
+    assert spans(labels) == [(1, 1), (150, 170)]
+    assert "no end for the seizure at 1 s" in labels.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "cause"),
+    [
+        ("PN06-1_events.tsv", "", "is empty"),
+        ("PN06-1_events.tsv", "when\thow long\n1\t2\n", "no column 'onset'"),
+        ("PN06-1_events.tsv", HEAD + "60\t110\tE7\n", "does not know: E7"),
+        ("PN06-1_events.tsv", HEAD + "n/a\t110\tsz\n", "Line 2 .* a seizure and no onset"),
+        ("PN06-1_events.tsv", HEAD + "60\t0\tsz offset\n", "no seizure that begins"),
+        ("PN06-1_events.tsv", TABLE.replace("44.5", "0:44"), "Line 3 .* time of day"),
+        ("PN06-1_events.tsv", TABLE.replace("25.25", "-1"), "duration '-1'"),
+        ("PN06-1_events.tsv", HEAD + "1,044\t5\tsz\n", "'1,044'.* thousands"),
+        ("PN06-1_events.tsv", "onset (samples)\n5\n", "in 'samples'"),
+        ("PN06-1_events.tsv", TABLE.replace("\t", ",").replace(".", ","), "more cells"),
+        ("chb06-summary.txt", SUMMARY[:-33], "a start and an end"),
+        ("Seizures-list-PN06.txt", SIENA.replace("00.00.30", "0 0.00.30"), "a start and an end"),
+        ("Seizures-list-PN06.txt", SIENA.replace("-1.", "-9."), "by another name"),
+        ("PN06-1_a1.tsv", "soon\tlater\n", "Line 1"),
+        ("PN06-1.edf.seizures", "", "may hold its seizures"),
+        ("PN06-1_annotations.xlsx", "", "may hold its seizures"),
+        ("seizures.txt", "The first was at noon.", "may hold its seizures"),
+    ],
+)
+def test_what_is_not_understood_never_counts_as_no_seizures(beside, name, text, cause):
+    with pytest.raises(InputError, match=cause):
+        labels_of(beside({name: text}))
+
+
+def test_no_labels_and_labels_of_other_things(beside):
+    labels = labels_of(beside({"PN06-1.txt": "A quiet night."}, [(5, "E7", 30)]))
+    assert (labels.path, labels.events) == (None, ())
+    assert "E7" in labels.warnings[0]
+    path = beside({"PN06-1_events.tsv": HEAD + "60\t110\tE7\n"})
+    assert labels_of(path, strict=False).events == (Event(60, 110, "E7"),)
+
+
+def test_events_are_written_as_szcore_has_them(tmp_path):
+    path, events = tmp_path / "x_events.tsv", [Event(1.5, 20, "sz", ("P3", "O1+O2"))]
+    write_events(path, events, start_time=datetime(2024, 1, 2, 3, 4, 5), recording_duration=60)
+    assert path.read_text().splitlines() == [
+        "onset\tduration\teventType\tconfidence\tchannels\tdateTime\trecordingDuration",
+        "1.50\t20.00\tsz\tn/a\tP3,O1+O2\t2024-01-02 03:04:05\t60.00",
+    ]
+    assert read_events(path) == events
+    assert events_beside(tmp_path / "x.edf") == events_beside(tmp_path / "x_eeg.bdf") == path
+    assert events_beside(tmp_path / "y.edf") is None
+    write_events(path, [], start_time=None, recording_duration=60)
+    assert path.read_text().splitlines()[1].startswith("0.00\t60.00\tbckg")
+    assert read_events(path) == []
