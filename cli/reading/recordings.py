@@ -1,7 +1,7 @@
 """Finding the recordings among the paths given."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -21,17 +21,24 @@ class Candidate:
     certain: bool
 
 
-def find_recordings(paths: list[Path], strays: list[Path] | None = None) -> list[Candidate]:
+def find_recordings(
+    paths: list[Path],
+    strays: list[Path] | None = None,
+    *,
+    on_error: Callable[[OSError], None] | None = None,
+) -> list[Candidate]:
     """Each file once, in the order given, and a folder's in order of name.
 
-    Files of labels that match no recording's name are added to `strays`.
+    Files of labels that match no recording's name are added to `strays`. A folder that cannot
+    be listed is an error, unless `on_error` takes it.
     """
     strays = [] if strays is None else strays
     found: dict[str, Candidate] = {}
     for path in paths:
         if not os.path.lexists(path):
             raise InputError(f"There is no file or folder {path}. Check the path.")
-        for candidate in _within(path, strays) if path.is_dir() else _named(path, paths):
+        here = _within(path, strays, on_error or _refuse) if path.is_dir() else _named(path, paths)
+        for candidate in here:
             found.setdefault(os.path.realpath(candidate.path), candidate)
     return list(found.values())
 
@@ -45,12 +52,15 @@ def _named(path: Path, paths: list[Path]) -> Iterator[Candidate]:
         raise InputError(f"{path} holds annotations. Give the recording beside it, or its folder.")
 
 
-def _within(root: Path, strays: list[Path]) -> Iterator[Candidate]:
-    def refuse(error: OSError) -> None:
-        raise error
+def _refuse(error: OSError) -> None:
+    raise error
 
+
+def _within(
+    root: Path, strays: list[Path], on_error: Callable[[OSError], None]
+) -> Iterator[Candidate]:
     visited = set()
-    for folder, folders, names in os.walk(root, onerror=refuse, followlinks=True):
+    for folder, folders, names in os.walk(root, onerror=on_error, followlinks=True):
         if (real := os.path.realpath(folder)) in visited:
             folders.clear()
             continue
