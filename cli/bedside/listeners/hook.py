@@ -11,12 +11,12 @@ import sys
 import threading
 
 from trieeg.cli.bedside.alarms.technical import NOTIFY_FAILED
-from trieeg.cli.bedside.listeners.listener import DeliveryError
+from trieeg.cli.bedside.listeners.listener import DeliveryError, Listener
 from trieeg.cli.writing.events import Event
 from trieeg.stream import InputError
 
 
-class Hook:
+class Hook(Listener):
     """Each kind of alert has its lane, so that none delays a seizure."""
 
     name = "--on-alert"

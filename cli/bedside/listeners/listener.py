@@ -15,10 +15,17 @@ class Listener(Protocol):
     Attributes:
         name: How messages call it, such as `--on-alert`. It must hold no secret.
         timeout_s: The longest that one delivery takes.
+        persistent: Whether a failed delivery is tried until it works, as suits a network.
     """
 
     name: str
     timeout_s: float
+    persistent: bool = False
+
+    @property
+    def problem(self) -> str | None:
+        """What is wrong apart from any one delivery, in words that follow the name."""
+        return None
 
     def lane(self, event: Event) -> str | None:
         """The queue for this event, or None if it is not wanted. It must not wait.

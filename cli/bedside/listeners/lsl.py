@@ -3,6 +3,7 @@
 import json
 import math
 
+from trieeg.cli.bedside.listeners.listener import Listener
 from trieeg.cli.writing.events import Event
 from trieeg.devices.lsl.outlets import Outlets
 from trieeg.dsp.grid import HOP_S
@@ -10,7 +11,7 @@ from trieeg.dsp.grid import HOP_S
 _FEATURES = ("t", "mean_frequency_hz", "spread_uv3", "gap_sd", "theta_wcc", "fd")
 
 
-class LslListener:
+class LslListener(Listener):
     name = "--lsl-out"
     timeout_s = 5.0
 

@@ -1,5 +1,7 @@
 """All the listeners of one monitor."""
 
+from threading import Thread
+
 from trieeg.cli.bedside.listeners.courier import Courier
 from trieeg.cli.bedside.listeners.listener import Listener
 from trieeg.cli.writing.events import Event
@@ -26,5 +28,9 @@ class Relay:
             courier.send(event)
 
     def close(self) -> None:
-        for courier in self._couriers:
-            courier.close()
+        """Side by side, so that no listener waits for another's timeout."""
+        closing = [Thread(target=courier.close, daemon=True) for courier in self._couriers]
+        for thread in closing:
+            thread.start()
+        for thread in closing:
+            thread.join()
