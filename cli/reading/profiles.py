@@ -1,36 +1,24 @@
 """Named sets of channels and source options, kept in the settings file."""
 
 import dataclasses
-import tomllib
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
-import tomli_w
-
-from trieeg.cli.reading.folders import settings_folder
-from trieeg.cli.writing.files import result_file
+from trieeg.cli.reading.settings_file import (
+    FIELDS,
+    LISTENERS,
+    read_profile,
+    read_settings,
+    write_settings,
+)
 from trieeg.cli.writing.terminal import warn
 from trieeg.devices import SourceOptions, open_source
 from trieeg.stream import InputError, Source
 from trieeg.stream.selection import select_channels
 
-_VERSION = 1
 _FILE = "file"
-_FIELDS: dict[str, type | tuple[type, ...]] = {
-    **dict.fromkeys(("source", "channels", "mains", "unit", "labels"), str),
-    **dict.fromkeys(("port", "board", "stream"), str),
-    "rate": (int, float),
-    "baud": int,
-    "params": list,
-}
-_MAINS = ("50", "60", "both", "off")
 _ANALYSIS = ("channels", "mains")
 _PORTABLE = (*_ANALYSIS, "port")  # a rate or a unit holds for one kind of source only
-
-
-def _settings_file() -> Path:
-    return settings_folder() / "settings.toml"
 
 
 def open_with_profile(
@@ -42,7 +30,7 @@ def open_with_profile(
     if save is not None:
         if not save.strip() or not save.isprintable():
             raise InputError("--save-profile needs a name, such as --save-profile home")
-        _read_settings()  # a file that cannot be added to is refused before the device is started
+        read_settings()  # a file that cannot be added to is refused before the device is started
     source = open_source(spec, _options(values))
     try:
         if use is not None:
@@ -60,8 +48,28 @@ def open_with_profile(
 
 def device_profiles() -> dict[str, str]:
     """The SOURCE of each profile that was saved for a device, by the profile's name."""
-    sources = {name: p.get("source", _FILE) for name, p in _read_settings()["profiles"].items()}
+    sources = {name: p.get("source", _FILE) for name, p in read_settings()["profiles"].items()}
     return {name: source for name, source in sources.items() if _kind(source) != _FILE}
+
+
+def listeners_for(spec: str, name: str) -> dict[str, Any]:
+    """Whom the profile tells. Playing a file with a headset's profile must not alarm them."""
+    profile = read_profile(name)
+    listeners = dict(profile.get(LISTENERS, {}))
+    if listeners and _kind(spec) == _FILE != _kind(profile.get("source", spec)):
+        warn(f"Profile '{name}' was saved for a device, so its page, push and broker are not used.")
+        return {}
+    return listeners
+
+
+def save_listeners(name: str, listeners: Mapping[str, Any]) -> None:
+    """Into a profile that has just been saved."""
+    settings = read_settings()
+    profile = settings["profiles"][name]
+    profile.pop(LISTENERS, None)
+    if listeners:
+        profile[LISTENERS] = dict(listeners)
+    write_settings(settings)
 
 
 def _kind(spec: str) -> str:
@@ -81,13 +89,8 @@ def _options(values: Mapping[str, Any]) -> SourceOptions:
 
 
 def _profile_for(spec: str, name: str) -> dict[str, Any]:
-    profiles = _read_settings()["profiles"]
-    if name not in profiles:
-        raise InputError(
-            f"There is no profile '{name}' in {_settings_file()} (it has: "
-            f"{', '.join(profiles) or 'none'}). Make it with --save-profile."
-        )
-    profile = dict(profiles[name])
+    profile = read_profile(name)
+    profile.pop(LISTENERS, None)
     origin = profile.pop("source", spec)
     if _kind(origin) == _kind(spec):
         return profile
@@ -99,44 +102,9 @@ def _profile_for(spec: str, name: str) -> dict[str, Any]:
 
 
 def _save(name: str, values: Mapping[str, Any]) -> None:
-    settings = _read_settings()
-    settings["profiles"][name] = {key: values[key] for key in _FIELDS if key in values}
-    settings_folder().mkdir(parents=True, exist_ok=True)
-    with result_file(_settings_file()) as file:
-        file.write(tomli_w.dumps(settings))
-
-
-def _read_settings() -> dict[str, Any]:
-    path = _settings_file()
-    try:
-        settings = tomllib.loads(path.read_text("utf-8-sig"))
-    except FileNotFoundError:
-        settings = {"version": _VERSION}
-    except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
-        raise InputError(f"{path} is not valid TOML ({error}). Mend it or move it.") from error
-    version = settings.get("version")
-    if isinstance(version, int) and version > _VERSION:
-        raise InputError(f"{path} is from a newer trieeg (version {version}). Upgrade trieeg.")
-    if version != _VERSION:
-        raise InputError(f"{path} must begin with the line: version = {_VERSION}")
-    profiles = settings.setdefault("profiles", {})
-    if not isinstance(profiles, dict) or not all(isinstance(p, dict) for p in profiles.values()):
-        raise InputError(f"In {path}, each profile must be a table headed [profiles.NAME].")
-    for name, profile in profiles.items():
-        _check(name, profile)
-    return settings
-
-
-def _check(name: str, profile: dict[str, Any]) -> None:
-    if isinstance(profile.get("mains"), int):
-        profile["mains"] = str(profile["mains"])
-    for key, value in profile.items():
-        if (
-            not isinstance(value, _FIELDS.get(key, ()))
-            or (key == "mains" and value not in _MAINS)
-            or (key == "params" and not all(isinstance(item, str) for item in profile[key]))
-        ):
-            raise InputError(
-                f"In {_settings_file()}, profile '{name}' cannot have {key} = {value!r}. Give it "
-                f"as on the command line, or remove it. The keys are: {', '.join(_FIELDS)}."
-            )
+    """The profile's listeners stay: only `monitor` knows of them."""
+    settings = read_settings()
+    old = settings["profiles"].get(name, {})
+    kept = {LISTENERS: old[LISTENERS]} if LISTENERS in old else {}
+    settings["profiles"][name] = {key: values[key] for key in FIELDS if key in values} | kept
+    write_settings(settings)

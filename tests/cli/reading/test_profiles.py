@@ -1,8 +1,10 @@
+import os
 import tomllib
 
 import pytest
 
 from trieeg.cli.reading.flags import SourceFlags
+from trieeg.cli.reading.profiles import listeners_for, save_listeners
 from trieeg.stream import InputError
 from trieeg.stream.selection import select_channels
 
@@ -20,6 +22,16 @@ params = [
     "timeout=5",
 ]
 """
+VERSION_2 = (
+    VERSION_1.replace("version = 1", "version = 2")
+    + """
+[profiles.home.listeners]
+notify = [
+    "ntfy://hunter2",
+]
+bed = "12"
+"""
+)
 
 
 @pytest.fixture
@@ -73,7 +85,7 @@ def test_a_mapping_that_does_not_resolve_is_not_saved(settings, channels):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("version = 2", "newer trieeg"),
+        ("version = 3", "newer trieeg"),
         ("version = ", "not valid TOML"),
         ("[profiles]", "version = 1"),
         ("version = 1\nprofiles = 3", "must be a table"),
@@ -93,3 +105,30 @@ def test_an_unknown_profile_lists_the_known(settings):
     settings.write_text(VERSION_1)
     with pytest.raises(InputError, match=r"no profile 'work'.*it has: home"):
         opened(profile="work")
+
+
+def test_version_2_is_written_only_with_listeners_and_for_its_owner_alone(settings):
+    settings.write_text(VERSION_1)
+    save_listeners("home", {"notify": ["ntfy://hunter2"], "bed": "12"})
+    assert settings.read_text() == VERSION_2
+    assert os.name == "nt" or not settings.stat().st_mode & 0o077
+    opened(profile="home", save_profile="home")
+    assert listeners_for("lsl", "home") == {"notify": ["ntfy://hunter2"], "bed": "12"}
+    save_listeners("home", {})
+    assert settings.read_text() == VERSION_1
+
+
+def test_a_file_played_with_a_headsets_profile_tells_nobody(settings, capsys):
+    settings.write_text(VERSION_2)
+    assert listeners_for("night.bdf", "home") == listeners_for("sim", "home") == {}
+    assert "are not used" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    "slip", [("notify", "notfy"), ("[profiles.home.listeners]", ""), ('hunter2",', 'hunter2", 1')]
+)
+def test_a_mistake_beside_a_secret_does_not_print_it(settings, slip):
+    settings.write_text(VERSION_2.replace(*slip))
+    with pytest.raises(InputError, match=r"cannot have .*noti?fy") as error:
+        opened(profile="home")
+    assert "hunter2" not in str(error.value)
