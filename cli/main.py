@@ -11,7 +11,7 @@ from typing import Annotated, Any
 import typer
 
 _COMMANDS = ("monitor", "screen", "review", "devices", "history", "calibrate", "evaluate", "study")
-_WITHOUT_KERNELS = ("devices", "history")
+_WITHOUT_KERNELS = ("devices", "history", "review")
 
 # The arrays here are small. A pool of BLAS threads would only spin between calls.
 _THREAD_LIMITS = (
