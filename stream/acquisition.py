@@ -2,11 +2,11 @@
 
 import math
 import threading
-import time
 from collections.abc import Callable
 
 import numpy as np
 
+from trieeg.stream.clock import now
 from trieeg.stream.ring import RingBuffer
 from trieeg.stream.source import Source
 from trieeg.stream.types import Chunk, Marker
@@ -53,7 +53,7 @@ class Acquisition:
         self._thread = threading.Thread(target=self._run, name="acquisition", daemon=True)
 
     def start(self) -> None:
-        self._heard = (time.monotonic(), 0)
+        self._heard = (now(), 0)
         self._thread.start()
 
     def read(self) -> list[Chunk] | None:
@@ -89,7 +89,7 @@ class Acquisition:
     @property
     def silence_s(self) -> float:
         """Wall time since the last sample that held a value."""
-        return 0.0 if self._heard is None or self._ended else time.monotonic() - self._heard[0]
+        return 0.0 if self._heard is None or self._ended else now() - self._heard[0]
 
     @property
     def silent(self) -> bool:
@@ -101,7 +101,7 @@ class Acquisition:
         heard, known = self._heard, self._horizon / self._rate
         if heard is None or not self._device or not self.silent:
             return known
-        return max(known, heard[1] / self._rate + time.monotonic() - heard[0])
+        return max(known, heard[1] / self._rate + now() - heard[0])
 
     @property
     def backlog_s(self) -> float:
@@ -122,8 +122,8 @@ class Acquisition:
                 if (chunk := self._source.read()) is None:
                     break
                 self._accept(self._trim(chunk))
-            if (now := int(min(round(self.t * self._rate), self._limit))) > self._horizon:
-                self._accept(Chunk(now, self._nothing))  # an outage at the end is a gap too
+            if (end := int(min(round(self.t * self._rate), self._limit))) > self._horizon:
+                self._accept(Chunk(end, self._nothing))  # an outage at the end is a gap too
         except Exception as error:
             self.error = error
         finally:
@@ -149,7 +149,7 @@ class Acquisition:
             piece = self._ring.capacity // 2
             for offset in range(0, chunk.samples, piece):
                 while not self._device and len(self._ring) > piece and not self._stopping:
-                    self._heard = (time.monotonic(), chunk.start)  # held up here, not silent
+                    self._heard = (now(), chunk.start)  # held up here, not silent
                     self._changed.wait(_PATIENCE_S)
                 self._ring.write(
                     Chunk(chunk.start + offset, chunk.data[:, offset : offset + piece])
@@ -157,5 +157,5 @@ class Acquisition:
                 self._changed.notify_all()
             self._horizon = max(self._horizon, chunk.stop)
             if np.isfinite(chunk.data).any():
-                self._heard = (time.monotonic(), chunk.stop)
+                self._heard = (now(), chunk.stop)
             self._changed.notify_all()

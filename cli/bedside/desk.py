@@ -1,34 +1,42 @@
 """Where everything that happens is reported, from any thread, and passed on."""
 
+import math
 import threading
 import time
 from collections import Counter, deque
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import replace
 
 from trieeg.cli.bedside.alarms.board import Alarm, AlarmBoard
-from trieeg.cli.bedside.alarms.technical import Fault, Faults
+from trieeg.cli.bedside.alarms.missed import Missed, Trail
+from trieeg.cli.bedside.alarms.technical import OUTLASTING, Fault, Faults
+from trieeg.cli.bedside.status import Sight
+from trieeg.cli.writing.as_json import plain
 from trieeg.cli.writing.events import Event, as_event
-from trieeg.dsp.results import Alert, Priority
+from trieeg.dsp.results import Alert, Features, Gap, Priority
 
 _HISTORY = 500
 _WARNINGS = 100
+ROUTINE = ("features", "wide_band", "status")  # too many to list
 
 
 class Desk:
-    """Keeps the alarms and the event list, and hands each event to its subscribers.
+    """Keeps the alarms, the status and the event list, and hands each event to its subscribers.
 
     Attributes:
         counts: How many alerts of each kind have started.
+        status: As it was last published.
     """
 
-    def __init__(self, *, sound: str, simulated: bool) -> None:
-        self._subscribers: list[Callable[[Event], None]] = []
+    def __init__(self, *, sound: str, simulated: bool, ring_s: float = math.inf) -> None:
         self.counts: Counter[str] = Counter()
         self.sound = sound
-        self._simulated = simulated
-        self._board = AlarmBoard(sound)
-        self._faults = Faults()
+        self.sight = Sight()
+        self.status = self.sight.status(())
+        self._subscribers: list[Callable[[Event], None]] = []
+        self._mishap: Exception | None = None
+        self._simulated, self._finished = simulated, False
+        self._board, self._faults, self._trail = AlarmBoard(sound, ring_s), Faults(), Trail()
         self._history: deque[Event] = deque(maxlen=_HISTORY)
         self._warnings: list[str] = []
         self._lock = threading.RLock()
@@ -41,27 +49,74 @@ class Desk:
     def publish(self, event: Event) -> None:
         event["simulated"] = self._simulated
         with self._lock:
-            if event["type"] not in ("features", "wide_band"):
+            if event["type"] not in ROUTINE:
                 self._history.append(event)
             for hear in self._subscribers:
-                hear(event)
+                try:
+                    hear(event)
+                except Exception as error:  # the others still hear, and the reporter goes on
+                    self._mishap = error
+
+    def check_subscribers(self) -> None:
+        """Raise what one of them has raised."""
+        mishap, self._mishap = self._mishap, None
+        if mishap:
+            raise mishap
+
+    def features(self, features: Features, *, learning: bool) -> None:
+        with self._lock:
+            self.publish(as_event(features))
+            self.sight.hop(features.t, features.watched, learning=learning)
+            self._restate(features.t)
+
+    def gap(self, gap: Gap) -> None:
+        with self._lock:
+            self.publish(as_event(gap))
+            self.sight.gap()
+            self._restate(gap.t + gap.duration)
+
+    def doubt(self, t: float, reason: str) -> None:
+        with self._lock:
+            self.sight.doubts.add(reason)
+            self._restate(t)
+
+    def announce(self, t: float) -> None:
+        with self._lock:
+            self.publish({"type": "status", "t": t, **plain(self.status)})
 
     def alert(self, alert: Alert) -> None:
         with self._lock:
-            self._board.update(alert)
+            if ended := self._board.update(alert):
+                self._trail.note(ended)
             if alert.state == "start" and not alert.details.get("escalated"):
                 self.counts[alert.kind] += 1
             self.publish(as_event(alert))
 
-    def fault(self, fault: Fault, t: float, message: str | None) -> None:
-        """Say that a technical fault is present, or with None that it is not."""
+    def fault(self, fault: Fault, t: float, message: str | None, lasted: float = 0) -> None:
+        """Say that a technical fault is present, or with None that it is not.
+
+        Faults that stop the watching count their time together, so a change of cause buys none.
+        """
         with self._lock:
-            for alert in self._faults.report(fault, t, message):
+            if self._finished and fault.kind not in OUTLASTING:
+                return
+            if fault.blinds:
+                lasted = max(lasted, t - self.sight.until)
+            alerts = self._faults.report(fault, t, message, lasted)
+            for alert in alerts:
                 self.alert(alert)
+            if alerts:
+                self._restate(t)
 
     def has_fault(self, fault: Fault) -> bool:
         with self._lock:
             return self._faults.message(fault.kind) is not None
+
+    @property
+    def blinded(self) -> bool:
+        """Whether an alarm is telling that nothing is watched."""
+        with self._lock:
+            return bool(self._faults.blinding)
 
     def warn(self, t: float, message: str) -> None:
         """Each wording is published once."""
@@ -74,12 +129,16 @@ class Desk:
         with self._lock:
             for alert in self._faults.finish(t):
                 self.alert(alert)
+            self._finished = True
+            self.doubt(t, "ended")
 
-    def acknowledge(self, t: float) -> None:
+    def acknowledge(self, t: float, ids: Collection[str], by: str) -> list[str]:
         with self._lock:
-            if kinds := [a.alert.kind for a in self._board.alarms if a.acknowledged_at is None]:
-                self._board.acknowledge(time.monotonic())
-                self.publish({"type": "action", "t": t, "action": "acknowledge", "kinds": kinds})
+            kinds = self._board.acknowledge(time.monotonic(), ids) + self._trail.acknowledge(ids)
+            if kinds := list(dict.fromkeys(kinds)):
+                action = {"action": "acknowledge", "kinds": kinds, "by": by}
+                self.publish({"type": "action", "t": t, **action})
+            return kinds
 
     def toggle_pause(self, t: float) -> None:
         with self._lock:
@@ -101,14 +160,19 @@ class Desk:
         with self._lock:
             return [
                 replace(alarm, alert=replace(alarm.alert, message=message))
-                if (message := self._faults.message(alarm.alert.kind))
+                if not alarm.ended and (message := self._faults.message(alarm.alert.kind))
                 else alarm
                 for alarm in self._board.alarms
             ]
 
     @property
+    def missed(self) -> list[Missed]:
+        with self._lock:
+            return self._trail.missed
+
+    @property
     def history(self) -> list[Event]:
-        """The newest events other than features, oldest first."""
+        """The newest events other than routine ones, oldest first."""
         with self._lock:
             return list(self._history)
 
@@ -116,3 +180,8 @@ class Desk:
     def warnings(self) -> list[str]:
         with self._lock:
             return list(self._warnings)
+
+    def _restate(self, t: float) -> None:
+        if (status := self.sight.status(self._faults.blinding)) != self.status:
+            self.status = status
+            self.announce(t)

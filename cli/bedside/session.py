@@ -1,30 +1,40 @@
-"""One run of the monitor: its threads, from start to summary.
+"""One run of the monitor: its threads, from start to end.
 
-Acquisition, recording, analysis and supervision each have a thread, and none waits for whoever
-shows the results, which is left to the caller's thread.
+Acquisition, recording, analysis, supervision and upkeep each have a thread, and none waits for
+whoever shows the results, which is left to the caller's thread.
 """
 
+import math
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
+from functools import partial
 from typing import Self
 
 from trieeg.cli.bedside import checks
-from trieeg.cli.bedside.alarms import sound
+from trieeg.cli.bedside.alarms.sound import Speaker
 from trieeg.cli.bedside.analysis import Analysis
 from trieeg.cli.bedside.desk import Desk
+from trieeg.cli.bedside.failures import Failures
 from trieeg.cli.bedside.feed import Feed
+from trieeg.cli.bedside.lapses import AWAY_S, Lapses
 from trieeg.cli.bedside.listeners.relay import Relay
 from trieeg.cli.bedside.silence import Silence
+from trieeg.cli.bedside.status import Status, not_watching
+from trieeg.cli.bedside.upkeep import Upkeep
 from trieeg.cli.writing.events import Event, as_event
 from trieeg.dsp import Alert
 from trieeg.dsp.scope import Scope
 from trieeg.dsp.settings import Settings
 from trieeg.dsp.warmup import warm_up
 from trieeg.stream import Marker
+from trieeg.stream.clock import now
 from trieeg.stream.selection import moved_electrodes
 
+KEYBOARD = "keyboard"
 _ROUND_S = 0.1
+_STUCK_S = 3.0  # after a stop, without a hop, before the analysis is left behind
+_LAST_WORD_S = 2.0  # how long closing the recording may hold up `monitor_stopped`
 _LOGGED = ("alert", "warning", "action")
 
 
@@ -34,12 +44,14 @@ class SessionOptions:
 
     Attributes:
         pictures: Whether to keep the `Scope` up to date.
+        sound, ring_s: As for `AlarmBoard`.
         has_room: Whether the face can take more events, after waiting up to so many seconds.
             Only a source that is read at full speed waits for it.
     """
 
     pictures: bool = False
     sound: str = "off"
+    ring_s: float = math.inf
     wide_band: bool = False
     has_room: Callable[[float], bool] = lambda _: True
 
@@ -51,8 +63,8 @@ class Session:
         analysis: None while the kernels load.
         stopping: Whether someone has asked it to stop.
         finished: Set once the stream is over and the recording is closed.
-        error: What killed a worker, if anything did.
         tones: How many tones have been played, for a face to follow.
+        page_url: The address of the carer's page. It holds a secret, so it is in no event.
     """
 
     def __init__(
@@ -60,26 +72,35 @@ class Session:
     ) -> None:
         self.feed, self.settings, self.relay, self.options = feed, settings, relay, options
         self.info = feed.source.info
-        self.desk = Desk(sound=options.sound, simulated=self.info.simulated)
-        self.scope = Scope()
-        self._silence = Silence(feed, self.desk)
+        self.desk = desk = Desk(
+            sound=options.sound, ring_s=options.ring_s, simulated=self.info.simulated
+        )
+        self.scope, self.speaker = Scope(), Speaker()
+        self.upkeep = Upkeep(feed, desk, self.speaker)
         self.analysis: Analysis | None = None
-        self.stopping = self._checked_last = self._closed = False
+        self.page_url: str | None = None
         self.finished = threading.Event()
-        self.error: Exception | None = None
+        self.stopping = self._checked_last = False
         self.tones = self._markers = 0
-        self._wake = threading.Event()
-        self._checking = threading.Lock()
+        self._device = self.info.kind == "device"
+        self._failures, self._silence = Failures(desk), Silence(feed, desk)
+        self._checks = self._list_checks()
+        self._round_at = now()
+        self._wake, self._closed = threading.Event(), threading.Event()
+        self._checking, self._closing = threading.Lock(), threading.Lock()
         self._supervisor = self._worker("supervision", self._supervise)
-        self.desk.subscribe(self._note)
-        self.desk.subscribe(relay.send)
+        desk.subscribe(self._note)
+        desk.subscribe(relay.send)
 
     def __enter__(self) -> Self:
+        self._round_at = now()
+        self.desk.announce(0.0)
         for warning in (*self.info.warnings, *moved_electrodes(self.info, self.settings.selection)):
             self.desk.warn(0.0, warning)
-        if self.info.kind == "device":  # it is recorded even while the kernels compile
+        if self._device:  # it is recorded even while the kernels compile
             self.feed.start()
         self._worker("analysis", self._analyse).start()
+        self._worker("upkeep", partial(self.upkeep.run, self._closed)).start()
         self._supervisor.start()
         return self
 
@@ -87,19 +108,30 @@ class Session:
         self.close()
 
     def close(self) -> None:
+        """Any thread may call it, and each returns when all is done."""
         self.stop()
-        self.finished.wait()
-        self._closed = True
-        self._wake.set()
-        self._supervisor.join()
-        if self.info.kind == "device":  # from here on, silence means nothing
-            self._tell_others("monitor_stopped", "The monitor has stopped")
-        self.relay.close()
+        with self._closing:
+            if self._closed.is_set():
+                return
+            self.finished.wait(_LAST_WORD_S)
+            if self._device:  # from here on, silence means nothing
+                self._tell_others("monitor_stopped", "The monitor has stopped")
+            self.finished.wait()
+            self._closed.set()
+            self._wake.set()
+            self._supervisor.join()
+            if self.options.sound != "off" and (tone := self.desk.tone_due() or self._farewell):
+                self._play(tone)
+            self.relay.close()
 
     def stop(self) -> None:
         """Safe in a signal handler."""
         self.stopping = True
         self.feed.stop()
+
+    def acknowledge(self, ids: Collection[str], by: str = KEYBOARD) -> list[str]:
+        """Silence the alarms and clear the traces that someone saw, and return their kinds."""
+        return self.desk.acknowledge(self.t, ids, by)
 
     def mark(self) -> None:
         self._markers += 1
@@ -108,65 +140,81 @@ class Session:
             self.feed.recorder.mark(marker)
         self.desk.publish(as_event(marker))
 
-    def test_alarm(self) -> None:
+    def test_alarm(self, by: str = KEYBOARD) -> None:
         """The most urgent tone, and a `test` alert for whoever is listening elsewhere."""
-        self._play("high")
-        self.desk.publish({"type": "action", "t": self.t, "action": "test"})
+        if by == KEYBOARD or self.options.sound != "off":
+            self._play("high")
+        self.desk.publish({"type": "action", "t": self.t, "action": "test", "by": by})
         self._tell_others("test", "This is a test of the alarm")
+
+    def show_page(self, url: str) -> None:
+        self.page_url = url
+
+    def fail(self, part: str, error: Exception) -> None:
+        self._failures.add(self.t, part, error)
+
+    @property
+    def status(self) -> Status:
+        """The desk's, unless the threads that keep it true have stopped. It takes no lock."""
+        stalled = self.pulse() is None and not self.finished.is_set()
+        return not_watching("failed") if stalled else self.desk.status
+
+    def pulse(self, within_s: float = AWAY_S) -> float | None:
+        """The present, or None if the supervisor has not been round lately."""
+        return self.t if now() - self._round_at < within_s else None
+
+    @property
+    def error(self) -> Exception | None:
+        """The first exception that any part raised."""
+        return self._failures.first
 
     @property
     def t(self) -> float:
         """The present. A file is read ahead of the analysis, so there the analysis tells."""
-        if self.analysis and self.info.kind != "device":
-            return self.analysis.engine.t
-        return self.feed.t
+        return self.analysis.engine.t if self.analysis and not self._device else self.feed.t
 
     @property
     def lost_samples(self) -> int:
-        return self.analysis.engine.lost_samples if self.analysis else 0
+        return self.analysis.lost_samples if self.analysis else 0
+
+    @property
+    def _farewell(self) -> str | None:
+        """A signal can end the night with nobody at the keys."""
+        return "low" if self._device else None
 
     def _worker(self, name: str, work: Callable[[], None]) -> threading.Thread:
-        return threading.Thread(target=self._guard, args=(name, work), name=name, daemon=True)
+        return threading.Thread(target=self._attempt, args=(name, work), name=name, daemon=True)
 
-    def _guard(self, name: str, work: Callable[[], None]) -> None:
+    def _attempt(self, part: str, work: Callable[[], None]) -> None:
         try:
             work()
         except Exception as error:
-            self._fail(name, error)
-
-    def _fail(self, worker: str, error: Exception) -> None:
-        self.error = self.error or error
-        checks.report_failure(self.desk, self.feed.t, worker, error)
+            self.fail(part, error)
 
     def _analyse(self) -> None:
         try:
-            self._guard("analysis", self._follow)
-            while self.info.kind == "device" and self.feed.read() is not None:
-                pass  # the analysis is dead, but the recording goes on
+            self._attempt("analysis", self._follow)
+            while self._device and self.feed.read() is not None:
+                pass  # the analysis cannot be started, but the recording goes on
             if self.feed.error:
-                self._fail("acquisition", self.feed.error)
-            self._check(last=True)
+                self.fail("acquisition", self.feed.error)
         finally:
             self._finish()
-
-    def _finish(self) -> None:
-        self.feed.close()
-        self.finished.set()
 
     def _follow(self) -> None:
         warm_up()
         if self.stopping:
             return
-        scope = self.scope if self.options.pictures else None
         self.analysis = analysis = Analysis(
             self.info,
             self.settings,
             self.desk,
             self._silence,
-            scope,
+            self._failures,
+            self.scope if self.options.pictures else None,
             wide_band=self.options.wide_band,
         )
-        if self.info.kind != "device":
+        if not self._device:
             self.feed.start()
         while (chunks := self.feed.read()) is not None:
             for chunk in chunks:
@@ -177,32 +225,61 @@ class Session:
                 pass
         analysis.finish()
 
+    def _finish(self) -> None:
+        try:
+            self._check(last=True)
+        finally:
+            self.feed.close()
+            self.finished.set()
+
     def _supervise(self) -> None:
-        while not self._closed:
+        hops, busy_at = 0, now()
+        while not self._closed.is_set():
+            self._check()
+            checks.check_sound(self.speaker, self.desk, self.t)
             if tone := self.desk.tone_due():
                 self._play(tone)
-            self._guard("supervision", self._check)
-            if self.stopping and self.analysis is None:  # do not wait for the compiler
+            self._round_at = now()
+            if not self.stopping or hops < self.desk.sight.hops:
+                hops, busy_at = self.desk.sight.hops, now()
+            stuck = self.analysis is None or now() - busy_at > _STUCK_S  # or in the compiler
+            if self.stopping and stuck and not self.finished.is_set():
                 self._finish()
             self._wake.wait(_ROUND_S)
             self._wake.clear()
+
+    def _list_checks(self) -> list[Callable[[], None]]:
+        feed, desk, lapses = self.feed, self.desk, Lapses(self.feed, self.desk)
+        always: list[Callable[[], None]] = [
+            self._silence.check_link,
+            lambda: checks.check_source(feed, desk),
+            lambda: checks.check_recording(feed, desk),
+            lambda: checks.check_relay(self.relay, desk, self.t),
+            desk.check_subscribers,
+        ]
+        if not self._device:  # a file or the simulator waits for the analysis, and is never late
+            return always
+        return [
+            lapses.check_sleep,
+            *always,
+            lambda: checks.check_lag(feed, desk),
+            lambda: checks.check_backlog(feed, desk, starting=self.analysis is None),
+            lambda: lapses.check_sight(starting=self.analysis is None),
+        ]
 
     def _check(self, *, last: bool = False) -> None:
         with self._checking:
             if self._checked_last:
                 return
-            self._silence.check_link()
-            checks.check_source(self.feed, self.desk)
-            checks.check_recording(self.feed, self.desk)
-            checks.check_relay(self.relay, self.desk, self.t)
-            checks.check_backlog(self.feed, self.desk, starting=self.analysis is None)
+            for check in self._checks:
+                self._attempt("supervision", check)
             if last:
                 self._checked_last = True
                 self.desk.finish(self.t)
 
     def _play(self, tone: str) -> None:
         self.tones += 1
-        sound.play(tone)
+        self.speaker.play(tone)
 
     def _note(self, event: Event) -> None:
         if event["type"] == "alert":

@@ -1,10 +1,13 @@
-"""Ending in good order on Ctrl-C, SIGTERM or a closed terminal."""
+"""Ending in good order on Ctrl-C, SIGTERM, a closed terminal or a shutdown."""
 
+import ctypes
 import signal
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 _NAMES = ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGBREAK")
+_CONSOLE_ENDS = (2, 5, 6)  # CTRL_CLOSE_EVENT, CTRL_LOGOFF_EVENT, CTRL_SHUTDOWN_EVENT
 
 
 @contextmanager
@@ -25,3 +28,28 @@ def stop_on_signals(stop: Callable[[], object]) -> Iterator[None]:
     finally:
         for number, handler in before.items():
             signal.signal(number, handler)
+
+
+@contextmanager
+def close_with_console(close: Callable[[], object]) -> Iterator[None]:
+    """On Windows, call `close` when the console is closed or the system goes down.
+
+    Windows ends the process as soon as its handler returns, or after 5 s, so a Python signal
+    handler never runs. `close` has a thread to itself, and must do all its work before it returns.
+    """
+
+    def handle(event: int) -> bool:
+        if event in _CONSOLE_ENDS:
+            close()
+        return event in _CONSOLE_ENDS
+
+    if sys.platform == "win32":
+        handler = ctypes.WINFUNCTYPE(ctypes.c_int, ctypes.c_uint32)(handle)
+        install = ctypes.windll.kernel32.SetConsoleCtrlHandler
+        install(handler, True)
+        try:
+            yield
+        finally:
+            install(handler, False)
+    else:
+        yield

@@ -1,6 +1,6 @@
 """The one owner of `no_data`."""
 
-from trieeg.cli.bedside.alarms.technical import NO_DATA
+from trieeg.cli.bedside.alarms.technical import NO_DATA, UNWATCHED_S
 from trieeg.cli.bedside.desk import Desk
 from trieeg.cli.bedside.feed import Feed
 from trieeg.dsp import Gap
@@ -19,10 +19,15 @@ class Silence:
 
     def __init__(self, feed: Feed, desk: Desk) -> None:
         self._feed, self._desk = feed, desk
+        self._dropped = 0
 
     def check_link(self) -> None:
-        if self._feed.silent:
-            self._report(self._feed.t, self._feed.source.status.problem or _NO_SAMPLES)
+        feed = self._feed
+        if (overdue := feed.silence_s - SILENCE_S) >= 0:
+            t, message = feed.t, feed.source.status.problem or _NO_SAMPLES
+            if feed.source.info.kind == "device":  # after a sleep, it began long ago
+                self._report(t - overdue, message)
+            self._report(t, message)
 
     def reach(self, t: float, heard_until: float, fresh_from: float | None) -> None:
         """The analysis has reached `t`, through a chunk that had values from `fresh_from`."""
@@ -35,8 +40,10 @@ class Silence:
 
     def gap(self, gap: Gap) -> None:
         """Samples that the analysis was too slow for make a gap too, but they did arrive."""
-        if gap.duration >= SILENCE_S and not (self._feed.dropped or self._desk.has_fault(NO_DATA)):
-            self._report(gap.t + SILENCE_S, _NO_SAMPLES)
+        skipped, self._dropped = self._feed.dropped > self._dropped, self._feed.dropped
+        for after in (SILENCE_S, UNWATCHED_S):
+            if gap.duration >= after and not (skipped or self._feed.silent):
+                self._report(gap.t + after, _NO_SAMPLES)
 
     def resumed(self, t: float) -> None:
         if not self._feed.silent:

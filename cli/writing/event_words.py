@@ -34,12 +34,20 @@ def headline(event: Event) -> str:
             return f"Gap of {event['duration']:.1f} s"
         case "marker":
             return f"▼ {printable(event['text'])}"
+        case "action" if event.get("kinds") == []:
+            return "Out-of-date acknowledgement ignored"
         case "action":
             return _ACTIONS[event["action"]]
+        case "check":
+            return "Checked"
     return "Note"
 
 
 def in_full(event: Event) -> str:
+    if event["type"] == "status":
+        return printable(event["message"])
+    if event.get("by", "keyboard") != "keyboard":
+        return f"{headline(event)} ({printable(event['by'])})"
     more = detail(event.get("kind", ""), event.get("message", ""))
     return f"{headline(event)}: {more}" if more else headline(event)
 

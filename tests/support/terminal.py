@@ -5,7 +5,10 @@ import os
 import select
 import struct
 import subprocess
+import tempfile
+from pathlib import Path
 
+import psutil
 import pyte
 import pytest
 
@@ -23,13 +26,19 @@ class Terminal:
         self.screen = pyte.Screen(*size)
         self.raw = b""
         self._stream = pyte.ByteStream(self.screen)
-        inherited = {k: v for k, v in os.environ.items() if k not in ("COLUMNS", "LINES")}
+        self._players = tempfile.TemporaryDirectory()
+        for program in ("paplay", "pactl"):  # unless `env` has a PATH, the tones go nowhere
+            Path(self._players.name, program).write_text("#!/bin/sh\n")
+            Path(self._players.name, program).chmod(0o755)
+        path = f"{self._players.name}{os.pathsep}{os.environ['PATH']}"
+        given = {**os.environ, "PATH": path, **(env or {})}
+        inherited = {k: v for k, v in given.items() if k not in ("COLUMNS", "LINES")}
         self.process = subprocess.Popen(
             [*TRIEEG, *map(str, args)],
             stdin=self.slave,
             stdout=self.slave,
             stderr=self.slave,
-            env={**inherited, "TERM": "xterm-256color", "COLORTERM": "truecolor", **(env or {})},
+            env={**inherited, "TERM": "xterm-256color", "COLORTERM": "truecolor"},
             start_new_session=True,
             preexec_fn=lambda: fcntl.ioctl(0, termios.TIOCSCTTY, 0),
         )
@@ -65,8 +74,12 @@ class Terminal:
         return self
 
     def __exit__(self, *_):
-        self.process.kill()
+        if self.process.poll() is None:  # with its guard, which would raise the alarm
+            for process in (self.process, *psutil.Process(self.process.pid).children()):
+                with contextlib.suppress(psutil.Error):
+                    process.kill()
         self.process.wait()
+        self._players.cleanup()
         for handle in (self.master, self.slave):
             with contextlib.suppress(OSError):
                 os.close(handle)

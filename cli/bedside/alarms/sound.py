@@ -1,80 +1,71 @@
-"""Tones through the system's own player. The dashboard rings the terminal bell as well."""
+"""Playing tones, and knowing whether they can be heard."""
 
-import contextlib
-import io
-import shutil
-import subprocess
-import sys
-import tempfile
+import math
 import threading
-import wave
-from functools import cache
-from pathlib import Path
+import time
+from contextlib import suppress
 
-import numpy as np
+from trieeg.cli.bedside.alarms import players
+from trieeg.cli.bedside.alarms.players import PlayerError
+from trieeg.cli.bedside.alarms.tones import length_s, wav
 
-_PLAYERS = ("afplay", "paplay", "pw-play", "aplay")
-_RATE_HZ = 22_050
-_TIMEOUT_S = 4
+__all__ = ["Speaker", "play", "wav"]
 
-# Pitches in Hz (0 is a rest), the length of each in seconds, and loudness. Urgency is carried by
-# the number and pace of the pulses, as on clinical monitors.
-_TUNES = {
-    "high": ((880, 880, 880, 0, 880, 880, 0, 0, 880, 880, 880, 0, 880, 880), 0.14, 0.9),
-    "medium": ((660, 660, 660), 0.3, 0.7),
-    "low": ((523, 440), 0.35, 0.45),
-    "done": ((523, 659, 784, 1047), 0.25, 0.6),
-}
+_PROOF_S = 300.0  # waking a sound card can click, so silence is played no more often than this
+
+
+class Speaker:
+    """Tries each player in turn, starting with the last that worked.
+
+    Attributes:
+        problem: Why the last tone or check was not heard, or None.
+    """
+
+    def __init__(self) -> None:
+        self.problem: str | None = None
+        self._player: str | None = None
+        self._answers = False  # whether its volume could be read when it last played
+        self._played_at = -math.inf
+        self._playing: dict[str, threading.Thread] = {}
+
+    def play(self, tune: str) -> None:
+        """Start `high`, `medium`, `low` or `done` unless it is playing, and return at once."""
+        if not (tune in self._playing and self._playing[tune].is_alive()):
+            thread = threading.Thread(target=self._play, args=[tune], name="sound", daemon=False)
+            thread.start()
+            self._playing[tune] = thread
+
+    def check(self) -> None:
+        """Bring `problem` up to date, without a sound. It can take seconds."""
+        proven = not self.problem and time.monotonic() - self._played_at < _PROOF_S
+        if proven and self._player:
+            with suppress(PlayerError):
+                if not (self._answers and players.silenced(self._player)):
+                    return
+        self._play("silence")
+
+    def close(self) -> None:
+        """Wait for what is playing."""
+        for thread in list(self._playing.values()):
+            thread.join()
+
+    def _play(self, tune: str) -> None:
+        failures = []
+        for player in sorted(players.installed(), key=lambda name: name != self._player):
+            try:
+                players.play(player, wav(tune), length_s(tune))
+            except PlayerError as error:
+                failures.append(str(error))
+                continue
+            self._player, self._played_at = player, time.monotonic()
+            try:
+                self.problem, self._answers = players.silenced(player), True
+            except PlayerError:
+                self.problem, self._answers = None, False
+            return
+        self.problem = ", ".join(failures) or "none of paplay, pw-play and aplay is installed"
 
 
 def play(tune: str) -> None:
-    """Start `high`, `medium`, `low` or `done`, and return at once."""
-    threading.Thread(target=_play, args=(tune,), name="sound", daemon=False).start()
-
-
-def has_player() -> bool:
-    return sys.platform == "win32" or any(map(shutil.which, _PLAYERS))
-
-
-@cache
-def wav(tune: str) -> bytes:
-    pitches, seconds, loudness = _TUNES[tune]
-    t = np.arange(round(seconds * _RATE_HZ)) / _RATE_HZ
-    envelope = np.clip(np.minimum(t, 0.75 * seconds - t) / 0.015, 0, 1)
-    pulses = [
-        sum(np.sin(2 * np.pi * hz * k * t) / k for k in (1, 2, 3)) * envelope for hz in pitches
-    ]
-    samples = np.concatenate(pulses)
-    buffer = io.BytesIO()
-    with wave.open(buffer, "wb") as file:
-        file.setparams((1, 2, _RATE_HZ, 0, "NONE", ""))
-        file.writeframes(
-            (samples / np.abs(samples).max() * loudness * 32767).astype("<i2").tobytes()
-        )
-    return buffer.getvalue()
-
-
-def _play(tune: str) -> None:
-    """A failure is not raised: the bell and the screen still carry the alarm."""
-    with contextlib.suppress(OSError, RuntimeError):
-        if sys.platform == "win32":
-            import winsound
-
-            winsound.PlaySound(wav(tune), winsound.SND_MEMORY)
-        elif sys.platform == "darwin":  # afplay reads files only
-            with tempfile.TemporaryDirectory() as folder:
-                path = Path(folder, "tone.wav")
-                path.write_bytes(wav(tune))
-                _run(["afplay", str(path)], b"")
-        else:  # through a pipe, so that a full disk cannot silence its own alarm
-            for player in filter(shutil.which, _PLAYERS[1:]):
-                if _run([player] if player == "paplay" else [player, "-"], wav(tune)):
-                    break
-
-
-def _run(command: list[str], sound: bytes) -> bool:
-    try:
-        done = subprocess.run(command, input=sound, capture_output=True, timeout=_TIMEOUT_S)
-    except subprocess.TimeoutExpired:
-        return False
-    return done.returncode == 0
+    """For a tone whose failure need not be known."""
+    Speaker().play(tune)

@@ -9,22 +9,45 @@ from trieeg.dsp.results import Alert, Priority
 
 @dataclass(frozen=True)
 class Fault:
-    """An alert kind, and the priority that it has from so many seconds on."""
+    """An alert kind, and the priority that it has from so many seconds on.
+
+    Attributes:
+        blinds: The status's reason, if nothing is watched while it lasts.
+    """
 
     kind: str
     steps: tuple[tuple[float, Priority], ...]
+    blinds: str | None = None
 
     def priority(self, lasted: float) -> Priority:
         return [priority for after, priority in self.steps if after <= max(lasted, 0)][-1]
 
+    @property
+    def gravity(self) -> tuple[int, bool]:
+        """For comparing two faults of one kind."""
+        return RANK[self.priority(0)], self.blinds is not None
 
-NO_DATA = Fault("no_data", ((0, "medium"), (30, "high")))
+
+UNWATCHED_S = 30.0
+_URGENT: tuple[tuple[float, Priority], ...] = ((0, "medium"), (UNWATCHED_S, "high"))
+
+NO_DATA = Fault("no_data", _URGENT, "no_data")
 POOR_SIGNAL = Fault("bad_signal", ((0, "low"), (120, "medium")))
-BLIND = Fault("bad_signal", ((0, "medium"), (30, "high")))
+BLIND = Fault("bad_signal", _URGENT, "no_signal")
+SIGNAL_LATE = Fault("signal_late", _URGENT, "late")
+ANALYSIS_BEHIND = Fault("analysis_behind", _URGENT, "late")
+NOT_WATCHING = Fault("not_watching", _URGENT, "no_signal")
+COMPUTER_SLEPT = Fault("computer_slept", _URGENT, "no_data")
+MONITOR_FAILED = Fault("monitor_failed", ((0, "high"),), "failed")
+PART_FAILED = Fault("monitor_failed", ((0, "high"),))
+SOUND_FAILED = Fault("sound_failed", _URGENT)
+SCREEN_FROZEN = Fault("screen_frozen", ((0, "medium"), (300, "high")))
 RECORDING_FAILED = Fault("recording_failed", ((0, "medium"), (300, "high")))
-ANALYSIS_BEHIND = Fault("analysis_behind", ((0, "medium"), (30, "high")))
 NOTIFY_FAILED = Fault("notify_failed", ((0, "medium"), (300, "high")))
-MONITOR_FAILED = Fault("monitor_failed", ((0, "high"),))
+DISK_LOW = Fault("disk_low", ((0, "low"),))
+BATTERY_LOW = Fault("battery_low", ((0, "medium"),))
+BATTERY_EMPTY = Fault("battery_low", ((0, "high"),))
+OUTLASTING = (MONITOR_FAILED.kind, SOUND_FAILED.kind)  # the end of the signal does not cure them
 
 
 @dataclass
@@ -46,30 +69,38 @@ class Faults:
         """The newest wording of a fault that is going on, or None if it is not."""
         return self._open[kind].message if kind in self._open else None
 
-    def report(self, fault: Fault, t: float, message: str | None) -> list[Alert]:
-        """Say that a fault is present, with a message, or that its kind is absent, with None."""
+    @property
+    def blinding(self) -> list[str]:
+        """The status's reason for each open fault that has one."""
+        return [known.fault.blinds for known in self._open.values() if known.fault.blinds]
+
+    def report(self, fault: Fault, t: float, message: str | None, lasted: float = 0) -> list[Alert]:
+        """Say that a fault is present, with a message, or that its kind is absent, with None.
+
+        Args:
+            lasted: How long it counts as having lasted, if that is longer than it has been open.
+        """
         known = self._open.get(fault.kind)
         if message is None:
             return [self._end(fault.kind, t)] if known else []
         if known is None:
-            self._open[fault.kind] = known = _Open(fault, t, t, fault.priority(0), message)
+            self._open[fault.kind] = known = _Open(fault, t, t, fault.priority(lasted), message)
             return [_start(known, t, escalated=False)]
-        if RANK[fault.priority(0)] < RANK[known.fault.priority(0)]:
-            return [self._end(fault.kind, t), *self.report(fault, t, message)]
-        if fault != known.fault:
+        if fault.gravity < known.fault.gravity:
+            return [self._end(fault.kind, t), *self.report(fault, t, message, lasted)]
+        graver = fault != known.fault
+        if graver:
             known.fault, known.since = fault, t
         known.message = message
-        priority = fault.priority(t - known.since)
-        if RANK[priority] <= RANK[known.priority]:
+        priority = fault.priority(max(t - known.since, lasted))
+        if RANK[priority] > RANK[known.priority]:
+            known.priority = priority
+        elif not graver:
             return []
-        known.priority = priority
         return [_start(known, t, escalated=True)]
 
     def finish(self, t: float) -> list[Alert]:
-        """End what is open. A failed monitor does not recover by stopping, so that stays."""
-        return [
-            self._end(kind, t, "end") for kind in list(self._open) if kind != MONITOR_FAILED.kind
-        ]
+        return [self._end(kind, t, "end") for kind in list(self._open) if kind not in OUTLASTING]
 
     def _end(self, kind: str, t: float, ended_by: str = "recovery") -> Alert:
         known = self._open.pop(kind)

@@ -14,6 +14,9 @@ class AlarmFlags:
 
     sensitivity: SensitivityFlag = None
     sound: Annotated[
-        Literal["alarms", "all", "off"],
-        Option(help="What sounds on the dashboard. `all` adds discharges and the WCC warning."),
-    ] = "alarms"
+        Literal["alarms", "all", "off"] | None,
+        Option(
+            help="What sounds: `alarms` on the dashboard and `off` without it, unless given. "
+            "`all` adds discharges and the WCC warning."
+        ),
+    ] = None

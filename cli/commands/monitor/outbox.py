@@ -3,13 +3,14 @@
 import threading
 from collections import deque
 
+from trieeg.cli.bedside.desk import ROUTINE
 from trieeg.cli.writing.events import Event
 
 _CAPACITY = 2000
 
 
 class Outbox:
-    """Adding never waits. When it is full the oldest features go first, and are counted."""
+    """Adding never waits. When it is full the oldest routine events go first, and are counted."""
 
     def __init__(self) -> None:
         self.dropped = 0
@@ -20,7 +21,7 @@ class Outbox:
         with self._changed:
             self._events.append(event)
             if len(self._events) > _CAPACITY:
-                routine = (n for n, old in enumerate(self._events) if old["type"] == "features")
+                routine = (n for n, old in enumerate(self._events) if old["type"] in ROUTINE)
                 del self._events[next(routine, 0)]
                 self.dropped += 1
             self._changed.notify_all()

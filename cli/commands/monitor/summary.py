@@ -1,5 +1,6 @@
 """The monitor's last word."""
 
+from trieeg.cli.bedside.alarms.missed import Missed
 from trieeg.cli.bedside.session import Session
 from trieeg.cli.writing.event_words import title
 from trieeg.cli.writing.events import Event
@@ -16,8 +17,9 @@ def summarise(session: Session, unprinted_events: int = 0) -> Event:
         "simulated": info.simulated,
         "rate": info.rate,
         "channels": list(session.settings.selection.names),
-        "samples": analysis.engine.samples if analysis else 0,
+        "samples": analysis.samples if analysis else 0,
         "lost_samples": session.lost_samples,
+        "watched_s": session.desk.sight.watched_s,
         "bridged_samples": analysis.engine.bridged_samples if analysis else 0,
         "unanalysed_samples": feed.dropped,
         "unprinted_events": unprinted_events,
@@ -30,14 +32,17 @@ def summarise(session: Session, unprinted_events: int = 0) -> Event:
     }
 
 
-def summary_lines(summary: Event) -> list[str]:
+def summary_lines(summary: Event, missed: list[Missed]) -> list[str]:
     alerts = ", ".join(f"{title(kind)} {count}" for kind, count in summary["alerts"].items())
     lines = [
         f"{'SIMULATED ' if summary['simulated'] else ''}{summary['source']}: "
         f"{clock(summary['t'])} on {', '.join(summary['channels'])}, "
         f"{summary['samples']} samples, {summary['lost_samples']} lost.",
+        f"Watched for {clock(summary['watched_s'])}. "
         f"Alerts: {alerts or 'none'}. Last FD: {number(summary['fd'])}.",
     ]
+    if missed:
+        lines.append(f"Never acknowledged: {'; '.join(each.message for each in missed)}.")
     if summary["recording"]:
         missing = summary["unrecorded_samples"]
         lines.append(

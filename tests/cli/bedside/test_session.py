@@ -91,6 +91,35 @@ def test_a_dead_analysis_is_shown_and_a_device_goes_on_recording(session, monkey
     assert len(list(home.glob("recordings/*.bdf"))) == 1
 
 
+def test_a_failed_analysis_is_started_again_and_its_seizure_is_ended(monkeypatch):
+    data, follow = simulated("seizure", 110)[1], Engine.follow
+    monkeypatch.setattr(
+        Engine, "follow", lambda e, chunk: 1 / 0 if chunk.start == 80 * 250 else follow(e, chunk)
+    )
+    source = Scripted(labels=INFO.labels)
+    with started(source) as session:
+        for start, stop in ((0, 80), (80, 82), (82, 110)):
+            source.script.put(Chunk(start * 250, data[:, start * 250 : stop * 250]))
+            wait_until(lambda stop=stop: session.feed.t >= stop and not session.feed.backlog_s)
+        wait_until(lambda: session.analysis.engine.t == 110)
+    ends = {e["kind"]: e for e in session.desk.history[::-1] if e.get("state") == "end"}
+    assert (ends["seizure"]["t"], ends["seizure"]["ended_by"]) == (80, "gap")
+    assert 82 < ends["monitor_failed"]["t"] < 110
+    assert "monitor_failed" in [a.alert.kind for a in session.desk.alarms if a.ended]
+    assert summarise(session)["samples"] == 108 * 250
+
+
+def test_a_stop_does_not_wait_for_a_stuck_analysis(session, monkeypatch):
+    stuck, release = threading.Event(), threading.Event()
+    monkeypatch.setattr(Engine, "follow", lambda *_: (stuck.set(), release.wait(), ())[-1])
+    try:
+        session.feed.source.script.put(seconds(3, 4))
+        stuck.wait()
+        np.testing.assert_allclose(recorded(session)[:, :1000], DATA[:, :1000], atol=0.03)
+    finally:
+        release.set()
+
+
 def test_a_stuck_analysis_is_an_alarm_and_what_it_misses_is_counted_and_recorded(
     session, monkeypatch
 ):

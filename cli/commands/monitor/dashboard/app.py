@@ -1,16 +1,16 @@
 """The dashboard's layout and keys."""
 
-import os
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+import time
 from typing import ClassVar
 
 from textual.app import App, ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal, Vertical
+from textual.events import Key
 from textual.message import Message
 
+from trieeg.cli.bedside.alarms.technical import COMPUTER_SLEPT, MONITOR_FAILED
 from trieeg.cli.bedside.session import Session
 from trieeg.cli.commands.monitor.dashboard import banners, pages, signal_panels, value_panels
 from trieeg.cli.commands.monitor.dashboard.pane import Pane
@@ -18,7 +18,8 @@ from trieeg.cli.commands.monitor.dashboard.view import look
 from trieeg.cli.writing.events import Event
 
 _FRAME_S = 1 / 3
-_PAGES = ("help_page", "events_page")
+_PAGES = ("help_page", "events_page", "phone_page")
+_ASKING_S = 10
 
 
 class Alerted(Message):
@@ -26,18 +27,26 @@ class Alerted(Message):
 
 
 class Dashboard(App[None]):
-    """The last frame remains when the signal ends with `stay`, or over an unseen seizure."""
+    """The last frame remains when the signal ends with `stay`, or over an unseen alarm.
+
+    Attributes:
+        frames: How many it has drawn.
+        left: Whether it was ended on purpose.
+        failure: What ended it otherwise.
+    """
 
     CSS_PATH = "layout.tcss"
     ENABLE_COMMAND_PALETTE = False
     ALLOW_SELECT = False
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("q,Q,ctrl+c", "quit", priority=True),
+        Binding("ctrl+c", "leave", priority=True),
+        Binding("q,Q,ctrl+q", "quit", priority=True),
         Binding("a,A", "acknowledge"),
         Binding("p,P", "pause"),
         Binding("t,T", "test"),
         Binding("m,M", "mark"),
         Binding("e,E", "page('events_page')"),
+        Binding("w,W", "page('phone_page')"),
         Binding("question_mark,h", "page('help_page')"),
         Binding("escape", "page('panels')"),
         Binding("up", "scroll(-3)"),
@@ -49,17 +58,21 @@ class Dashboard(App[None]):
 
     def __init__(self, session: Session, *, stay: bool) -> None:
         super().__init__()
+        self.frames, self.left = 0, False
         self.failure: Exception | None = None
         self._session, self._stay = session, stay
         self._full_scale_uv: float | None = None
         self._page = "panels"
         self._tones = 0
         self._panes: dict[str | None, Pane] = {}
-        self._alerted = False
+        self._alerted = self._offered = False
+        self._asked_until = 0.0
+        self._seen: list[str] = []
+        self._sleeps = 0
 
     def compose(self) -> ComposeResult:
         yield Pane(banners.header)
-        yield Pane(banners.alarms)
+        yield Pane(banners.alarms, grows=True)
         with Vertical(id="panels"):
             with Horizontal(id="upper"):
                 yield Pane(signal_panels.traces, "EEG")
@@ -72,6 +85,7 @@ class Dashboard(App[None]):
                 yield Pane(signal_panels.surface, "Triple corr.", "lags 0-1 s")
         yield Pane(pages.help_page, "Help", "Esc to go back")
         yield Pane(pages.events_page, "Events", "↑ ↓ to scroll · Esc to go back")
+        yield Pane(pages.phone_page)
         if self._session.options.wide_band:
             yield Pane(banners.wide_band)
         yield Pane(banners.status)
@@ -90,8 +104,26 @@ class Dashboard(App[None]):
         self._alerted = False
         self._frame()
 
+    def on_key(self, key: Key) -> None:
+        """Any other key withdraws the question, and still does its own work."""
+        if key.key in ("y", "Y") and time.monotonic() < self._asked_until:
+            self.action_leave()
+        self._asked_until = 0.0
+
+    async def action_quit(self) -> None:
+        """`q` lies beside `a`."""
+        if self._session.info.kind == "device" and not self._session.finished.is_set():
+            self._asked_until = time.monotonic() + _ASKING_S
+            self._frame()
+        else:
+            self.action_leave()
+
+    def action_leave(self) -> None:
+        self.left = True
+        self.exit()
+
     def action_acknowledge(self) -> None:
-        self._session.desk.acknowledge(self._session.t)
+        self._session.acknowledge(self._seen)
 
     def action_pause(self) -> None:
         self._session.desk.toggle_pause(self._session.t)
@@ -103,6 +135,8 @@ class Dashboard(App[None]):
         self._session.mark()
 
     def action_page(self, page: str) -> None:
+        if page == "phone_page" and not self._session.page_url:
+            return
         self._page = "panels" if page == self._page else page
         for name in ("panels", *_PAGES):
             self.query_one(f"#{name}").display = name == self._page
@@ -127,51 +161,34 @@ class Dashboard(App[None]):
     def _frame(self) -> None:
         session = self._session
         unseen = session.info.kind == "device" and any(a.ended for a in session.desk.alarms)
-        stay = self._stay or unseen or session.error
-        if session.stopping or (session.finished.is_set() and not stay):
-            self.exit()
+        failed = session.desk.has_fault(MONITOR_FAILED)
+        if session.stopping or (session.finished.is_set() and not (self._stay or unseen or failed)):
+            self.action_leave()
             return
-        if self._tones != session.tones:
-            self._tones = session.tones
+        if self._tones < (tones := session.tones):
+            self._tones = tones
             self.bell()
-        try:
-            self._draw()
-        except Exception as error:  # leave the terminal in order, then report it like any other
-            self.failure = error
-            self.exit()
+        if self._sleeps < (sleeps := session.desk.counts[COMPUTER_SLEPT.kind]):
+            self._sleeps = sleeps
+            self.screen.refresh(layout=True)  # the guard may have written over it
+        if session.page_url and not self._offered:
+            self._offered = True
+            self.action_page("phone_page")
+        self._draw()
+        self.frames += 1
+
+    def _handle_exception(self, error: Exception) -> None:
+        """Leave the terminal in order. Textual's own way prints every local variable."""
+        self.failure = self.failure or error
+        self.exit()
 
     def _draw(self) -> None:
-        view = look(self._session, self._full_scale_uv)
+        asking = time.monotonic() < self._asked_until
+        view = look(self._session, self._full_scale_uv, asking=asking)
         for pane in self._panes.values():
             pane.show(view)
+        self._seen = [*(alarm.id for alarm in view.alarms), *(each.id for each in view.missed)]
         traces = self._panes["traces"]
         scale = signal_panels.traces_scale(view, traces.size.width)
         if traces.border_subtitle != scale:
             traces.border_subtitle = scale
-
-
-def show_dashboard(session: Session, *, stay: bool) -> None:
-    """Until the user quits or the session is stopped."""
-    dashboard = Dashboard(session, stay=stay)
-    with _screen_to_ourselves():
-        dashboard.run(mouse=False)
-    if dashboard.failure:
-        raise dashboard.failure
-
-
-@contextmanager
-def _screen_to_ourselves() -> Iterator[None]:
-    """Textual draws on `sys.__stderr__`. Point that at the terminal, and native logs elsewhere."""
-    original, saved = sys.__stderr__, os.dup(2)
-    # A terminal that has been closed refuses the last flush, and the run must still end in order.
-    with suppress(OSError), os.fdopen(os.dup(1), "w", encoding="utf-8", errors="replace") as screen:
-        if os.isatty(2):
-            with open(os.devnull, "wb") as nowhere:  # noqa: PTH123
-                os.dup2(nowhere.fileno(), 2)
-        sys.__stderr__ = screen  # type: ignore[misc]
-        try:
-            yield
-        finally:
-            sys.__stderr__ = original  # type: ignore[misc]
-            os.dup2(saved, 2)
-            os.close(saved)

@@ -24,13 +24,15 @@ _ALARM_STYLES = {
 }
 _KEYS = (
     ("a", "acknowledge"),
-    ("p", "pause audio"),
+    ("p", "pause"),
     ("t", "test"),
     ("m", "mark"),
     ("e", "events"),
+    ("w", "phone"),
     ("?", "help"),
     ("q", "quit"),
 )
+_QUESTION = " Stop monitoring? Nobody will be watched. y stops it, any other key goes on"
 
 
 def header(view: View, width: int, _: int) -> list[Line]:
@@ -51,19 +53,30 @@ def header(view: View, width: int, _: int) -> list[Line]:
     return [spread(left, right, width)]
 
 
-def alarms(view: View, width: int, height: int) -> list[Line]:
-    """The person's alarms and the equipment's on lines of their own, the most urgent on top."""
+def alarms(view: View, width: int, _: int) -> list[Line]:
+    """The person's alarms and the equipment's on lines of their own, the most urgent on top.
+
+    The status stands on the person's line, or below if an alarm has taken that.
+    """
     kinds = {"physiological": "PERSON", "technical": "DEVICE"}
-    order = dict.fromkeys([*(alarm.alert.category for alarm in view.alarms), *kinds])
-    lines = []
+    order = dict.fromkeys([*(a.alert.category for a in view.alarms if not a.settled), *kinds])
+    mark, colour = ("✓", GOOD) if view.status.watching else ("✗", CAUTION)
+    lines, below = [], []
     for category in order:
         label = f" {kinds[category]} "
         if own := [alarm for alarm in view.alarms if alarm.alert.category == category]:
             lines.append(_alarm(label, own, view.t, width))
+            if category == "physiological":
+                below.append((" STATUS ", (f"{mark} {view.status.message}", colour)))
+        elif category == "physiological":
+            lines.append(spread([(label, MUTED), (f"{mark} {_calm(view)}", colour)], [], width))
         else:
-            calm = _watching(view) if category == "physiological" else _equipment(view)
-            lines.append(spread([(label, MUTED), calm], [], width))
-    return lines[:height]
+            lines.append(spread([(label, MUTED), _equipment(view)], [], width))
+    lines += [spread([(label, MUTED), words], [], width) for label, words in below]
+    if view.missed:
+        missed = "; ".join(each.message for each in view.missed)
+        lines.append(spread([(" MISSED ", MUTED), (missed, CAUTION)], [("press a ", MUTED)], width))
+    return lines
 
 
 def status(view: View, width: int, _: int) -> list[Line]:
@@ -80,7 +93,9 @@ def status(view: View, width: int, _: int) -> list[Line]:
             (f"{decimal(recording.size_bytes)}, {decimal(recording.free_bytes)} free ", MUTED),
             (printable(recording.path if width >= 140 else recording.path.name), TEXT),
         ]
-    if view.pause_left_s:
+    if view.sound_failed:
+        sound = (" NO SOUND ", _ALARM_STYLES["high"])
+    elif view.pause_left_s:
         sound = (f" AUDIO PAUSED {clock(view.pause_left_s + 0.999)} ", _ALARM_STYLES["medium"])
     else:
         sound = ("SOUND OFF ", f"bold {CAUTION}") if view.sound == "off" else ("sound on ", MUTED)
@@ -94,8 +109,12 @@ def wide_band(view: View, width: int, _: int) -> list[Line]:
     return [spread([(" WIDE BAND ", MUTED), (text, TEXT)], [], width)]
 
 
-def keys(_view: View, _width: int, _height: int) -> list[Line]:
-    pairs = [((f" {key}", f"bold {BLUE}"), (f" {action} ", MUTED)) for key, action in _KEYS]
+def keys(view: View, width: int, _: int) -> list[Line]:
+    if view.asking:
+        style = _ALARM_STYLES["medium"]
+        return [spread([(_QUESTION, style)], [], width, style)]
+    offered = [(key, action) for key, action in _KEYS if key != "w" or view.page_url]
+    pairs = [((f" {key}", f"bold {BLUE}"), (f" {action} ", MUTED)) for key, action in offered]
     return [[part for pair in pairs for part in pair]]
 
 
@@ -105,12 +124,13 @@ def _alarm(label: str, own: list[Alarm], t: float, width: int) -> Line:
     onset = alert.details.get("onset", alert.t)
     message, note = alert.message, clock(max(0, t - onset))
     if top.ended:
-        seen_to_end = top.ended.details["ended_by"] == "signal"
-        outcome = (
-            f"Over after {clock(top.ended.details['duration'])}"
-            if seen_to_end
-            else top.ended.message
-        )
+        lasted = clock(top.ended.details["duration"])
+        if top.settled:
+            outcome = f"Nothing was watched for {lasted}"
+        elif top.ended.details["ended_by"] == "signal":
+            outcome = f"Over after {lasted}"
+        else:
+            outcome = top.ended.message
         message, note = f"at {clock(onset)}. {outcome}", "press a"
     elif top.acknowledged_at is not None:
         note += " ✓ seen"
@@ -119,23 +139,19 @@ def _alarm(label: str, own: list[Alarm], t: float, width: int) -> Line:
     return spread([(label, style), (text, style)], [(f"{others}{note} ", style)], width, style)
 
 
-def _watching(view: View) -> tuple[str, str]:
-    if view.state == "ENDED":
-        return "■ The signal has ended. Nothing is being watched", CAUTION
-    if view.picture is None:
-        return "✗ Not watching", CAUTION
-    watch = view.picture.watch
-    if watch.learnt < 1:
-        return f"… Learning this person's baseline ({watch.learnt:.0%})", CAUTION
-    if not watch.watched:
-        return "✗ No channel can be watched just now", CAUTION
-    learning = watch.wcc_threshold is None and "theta_wcc" not in view.unavailable
+def _calm(view: View) -> str:
+    if not view.status.watching:
+        return view.status.message
+    watch = view.picture.watch if view.picture else None
+    learning = watch and watch.wcc_threshold is None and "theta_wcc" not in view.unavailable
     note = " (still learning the WCC baseline)" if learning else ""
-    return f"✓ No alarm. Watching {printable(', '.join(watch.watched))}{note}", GOOD
+    return f"No alarm. {view.status.message}{note}"
 
 
 def _equipment(view: View) -> tuple[str, str]:
     if view.warnings:
         more = f"{len(view.warnings)} notes, press e: " if len(view.warnings) > 1 else ""
         return f"i {more}{printable(view.warnings[-1])}", CAUTION
+    if view.check:
+        return f"✓ Checked: {view.check}", GOOD
     return ("✓ No alarm", GOOD) if view.picture else ("–", MUTED)

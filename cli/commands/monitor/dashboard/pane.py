@@ -17,11 +17,14 @@ Panel = Callable[[View, int, int], list[Line]]
 class Pane(Widget):
     """Repaints only the lines that changed, which is most of what keeps the dashboard cheap."""
 
-    def __init__(self, panel: Panel, title: str = "", subtitle: str = "") -> None:
+    def __init__(
+        self, panel: Panel, title: str = "", subtitle: str = "", *, grows: bool = False
+    ) -> None:
+        """With `grows`, it takes the height of its lines."""
         super().__init__(id=panel.__name__, classes="framed" if title else "")
         self.border_title, self.border_subtitle = title, subtitle
         self.first_line = 0
-        self._panel = panel
+        self._panel, self._grows = panel, grows
         self._drawn: list[Line] = []
         self._width = 0
         self._styles: dict[str, Style] = {}
@@ -31,6 +34,8 @@ class Pane(Widget):
         if not width or not height:
             return
         lines = self._panel(view, width, height)
+        if self._grows and height != len(lines):
+            self.styles.height = height = len(lines)
         self.first_line = max(0, min(self.first_line, len(lines) - height))
         lines = [*lines[self.first_line :], *[[]] * height][:height]
         before = self._drawn if width == self._width else []

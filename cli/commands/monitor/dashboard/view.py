@@ -4,8 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from trieeg.cli.bedside.alarms.board import Alarm
-from trieeg.cli.bedside.alarms.technical import ANALYSIS_BEHIND, NO_DATA
+from trieeg.cli.bedside.alarms.missed import Missed
+from trieeg.cli.bedside.alarms.technical import MONITOR_FAILED
 from trieeg.cli.bedside.session import Session
+from trieeg.cli.bedside.status import Status
 from trieeg.cli.writing import compiling
 from trieeg.cli.writing.events import Event
 from trieeg.dsp.scope import Picture
@@ -13,6 +15,8 @@ from trieeg.dsp.settings import Settings
 from trieeg.stream import StreamInfo
 from trieeg.stream.recording import RecorderStatus
 
+_NEWS_S = 20
+_STATES = {"failed": "FAILED", "no_data": "NO DATA", "late": "BEHIND"}
 _OLD_S = 2.0  # features older than this, as after a gap, are not the present
 
 
@@ -23,11 +27,14 @@ class View:
     Attributes:
         state: `LIVE`, `REPLAY` or `ENDED`; or `STARTING`, `COMPILING`, `NO DATA`, `BEHIND` or
             `FAILED`, in which there is no picture, so that old values cannot look current.
+        check: What the check at the start found, while that is news.
+        asking: Whether `q` is waiting for its answer.
         full_scale_uv: The traces' range on each side of zero, or None to follow the signal.
     """
 
     info: StreamInfo
     settings: Settings
+    status: Status
     state: str
     t: float
     speed: float | None
@@ -39,18 +46,24 @@ class View:
     last_fd: float | None
     unavailable: Mapping[str, str]
     alarms: list[Alarm]
+    missed: list[Missed]
     history: list[Event]
     warnings: list[str]
     wide_band: Event | None
     recording: RecorderStatus | None
     sound: str
+    sound_failed: bool
     pause_left_s: float
+    check: str | None
+    page_url: str | None
+    asking: bool
     full_scale_uv: float | None
 
 
-def look(session: Session, full_scale_uv: float | None) -> View:
+def look(session: Session, full_scale_uv: float | None, *, asking: bool = False) -> View:
     feed, desk, analysis, t = session.feed, session.desk, session.analysis, session.t
-    state, picture = _state(session), session.scope.picture
+    status, picture = session.status, session.scope.picture
+    state = _state(session, status)
     current = state in ("LIVE", "REPLAY", "ENDED") and picture is not None
     if current and picture and analysis:
         current = analysis.engine.t - picture.features.t < _OLD_S
@@ -58,6 +71,7 @@ def look(session: Session, full_scale_uv: float | None) -> View:
     return View(
         info=session.info,
         settings=session.settings,
+        status=status,
         state=state,
         t=t,
         speed=feed.speed,
@@ -69,25 +83,26 @@ def look(session: Session, full_scale_uv: float | None) -> View:
         last_fd=analysis.fd if analysis else None,
         unavailable=analysis.unavailable if analysis else {},
         alarms=desk.alarms,
+        missed=desk.missed,
         history=desk.history,
         warnings=desk.warnings,
         wide_band=analysis.wide_band if analysis and current else None,
         recording=feed.recorder.status if feed.recorder else None,
         sound=desk.sound,
+        sound_failed=bool(session.speaker.problem),
         pause_left_s=desk.pause_left,
+        check=session.upkeep.report if t < _NEWS_S else None,
+        page_url=session.page_url,
+        asking=asking,
         full_scale_uv=full_scale_uv,
     )
 
 
-def _state(session: Session) -> str:
-    if session.error:
-        return "FAILED"
-    if session.finished.is_set():
-        return "ENDED"
-    if session.feed.silent or session.desk.has_fault(NO_DATA):
-        return "NO DATA"
+def _state(session: Session, status: Status) -> str:
+    if status.reason == "ended":
+        return "FAILED" if session.desk.has_fault(MONITOR_FAILED) else "ENDED"
+    if status.reason in _STATES:
+        return _STATES[status.reason]
     if session.scope.picture is None:
         return "COMPILING" if compiling.started.is_set() else "STARTING"
-    if session.desk.has_fault(ANALYSIS_BEHIND):
-        return "BEHIND"
     return "REPLAY" if session.info.kind == "file" else "LIVE"

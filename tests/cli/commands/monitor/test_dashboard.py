@@ -2,9 +2,7 @@
 
 import os
 import re
-import shlex
 import signal
-import wave
 
 import numpy as np
 import pytest
@@ -12,6 +10,7 @@ import pytest
 from support.command import PATIENCE_S, wait_until
 from support.recordings import read_whole, write_edf
 from support.signals import simulated
+from support.speakers import room
 from support.terminal import Terminal, termios
 from trieeg.cli.commands.monitor.dashboard.drawing import bars, curve
 from trieeg.devices import open_source
@@ -21,13 +20,11 @@ PANELS = ("EEG", "Screening", "Events", "Trends", "Spectrum", "Triple corr.")
 
 
 @pytest.fixture
-def speaker(tmp_path):
-    """A stand-in for the system's player, which keeps what it was given."""
-    player = tmp_path / "bin" / "paplay"
-    player.parent.mkdir()
-    player.write_text(f"#!/bin/sh\ncat > {shlex.quote(str(tmp_path))}/$$.wav\n")
-    player.chmod(0o755)
-    return {"PATH": f"{player.parent}{os.pathsep}{os.environ['PATH']}"}
+def speaker():
+    """A room whose player keeps what it was given."""
+    with room() as here:
+        here.alsa()
+        yield here
 
 
 @pytest.mark.parametrize("leave", ["q", "\x03", signal.SIGTERM])
@@ -46,7 +43,7 @@ def test_it_fits_80_by_24_and_restores_the_terminal(leave):
 def test_a_seizure_alarm_through_the_keys(tmp_path, speaker):
     info, data = simulated("demo", 175)
     path = write_edf(tmp_path / "a.edf", data[:, 80 * 250 :], 250, info.labels)
-    with Terminal("monitor", path, "--speed", 20, env=speaker) as terminal:
+    with Terminal("monitor", path, "--speed", 20, env=speaker.env) as terminal:
         terminal.expect("!!! SEIZURE", "press a", "ENDED")  # over, and still latched
         assert b"\a" in terminal.raw
         terminal.press("p")
@@ -60,19 +57,18 @@ def test_a_seizure_alarm_through_the_keys(tmp_path, speaker):
         terminal.expect("Do not rely on it")
         terminal.press("q")
         assert terminal.wait() == 0
-    with wave.open(str(next(tmp_path.glob("*.wav")))) as tone:
-        assert np.abs(np.frombuffer(tone.readframes(10_000), "<i2")).max() > 20_000
+    assert np.abs(speaker.heard()).max() > 0.6
 
 
 def test_markers_and_the_sound_test_reach_the_recording_and_replay(tmp_path, speaker):
     path = tmp_path / "night.bdf"
     with Terminal(
-        "monitor", "sim:dropout", "--speed", 3, "--record", path, env=speaker
+        "monitor", "sim:dropout", "--speed", 3, "--record", path, env=speaker.env
     ) as terminal:
         terminal.expect("● REC", "night.bdf", "free", "✓ good")
         terminal.press("mt")
         terminal.expect("Marker 1", "Alarm tested")
-        wait_until(lambda: list(tmp_path.glob("*.wav")))
+        wait_until(speaker.pulses)
         assert "✓ good" not in terminal.expect("✗ NO DATA", "!! NO DATA", "Not watching")
         terminal.expect("Gap of 6.0 s", "✓ good")
         terminal.press("q")

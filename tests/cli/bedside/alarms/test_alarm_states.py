@@ -134,3 +134,12 @@ def test_the_end_closes_faults_but_not_a_failed_monitor():
     faults.report(NO_DATA, 0, "gone")
     faults.report(MONITOR_FAILED, 0, "dead")
     assert [(a.kind, a.details["ended_by"]) for a in faults.finish(5)] == [("no_data", "end")]
+
+
+def test_without_keys_a_seizure_sounds_while_it_lasts_and_for_a_stated_time_after():
+    board = AlarmBoard("alarms", ring_s=300)
+    board.update(alert("seizure"))
+    assert len(tones(board, 0, 1000)) == 200
+    board.update(alert("seizure", "end"))
+    assert max(tones(board, 1000, 2000)) == 1295
+    assert board.alarms[0].sounding  # elsewhere, where someone can acknowledge it
