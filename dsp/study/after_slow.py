@@ -7,11 +7,11 @@ import numpy as np
 
 from trieeg.dsp.frontend.chain import MAINS_HZ
 from trieeg.dsp.frontend.filters import notch
+from trieeg.dsp.study.montage import contacts
 from trieeg.dsp.study.recording import Excerpt, Recording
 from trieeg.dsp.study.statistics import ALPHA, rank_p
 from trieeg.dsp.study.time_constant import high_pass, why_too_short
 from trieeg.stream.errors import InputError, NoResultError
-from trieeg.stream.labels import canonical
 from trieeg.stream.types import Floats
 
 CONSTANTS_S = (2.0, 0.3, 0.1)
@@ -99,7 +99,7 @@ def study_after_slow(recording: Recording, marks: Sequence[SpikeMark]) -> AfterS
 class _Gauge:
     def __init__(self, recording: Recording) -> None:
         self._recording, self._rate = recording, (rate := recording.rate)
-        self._keys = [canonical(name) for name in recording.names]
+        self._keys = [contacts(name) for name in recording.names]
         self.offsets = np.arange(round(_BASELINE_S[0] * rate), round(WAVE_S[1] * rate) - 1)
         self._baseline = self.offsets < _BASELINE_S[1] * rate
         self._wave = self.offsets >= WAVE_S[0] * rate
@@ -134,7 +134,7 @@ class _Gauge:
         return spike, wave
 
     def _channel(self, mark: SpikeMark, near: Excerpt, context: Excerpt) -> int | None:
-        named = {canonical(name) for name in mark.channels}
+        named = {contacts(name) for name in mark.channels}
         sizes = {
             row: found[2][-1, -self.offsets[0]]
             for row in np.flatnonzero(context.live).tolist()

@@ -9,9 +9,11 @@ import numpy as np
 from trieeg.dsp.grid import RATE
 from trieeg.dsp.measures.entropy import ENTROPY_WINDOW, gamma_mse
 from trieeg.dsp.measuring import unavailable_measures
+from trieeg.dsp.study.epochs import thinned, tiles
 from trieeg.dsp.study.montage import Mask
 from trieeg.dsp.study.recording import Episode, Recording
 from trieeg.dsp.study.statistics import steel_dwass
+from trieeg.dsp.study.zones import Site, Zone, by_zone, sites_of
 from trieeg.stream.errors import NoResultError
 from trieeg.stream.types import Floats
 
@@ -40,6 +42,7 @@ class Period:
 
     starts_s: tuple[float, ...]
     electrodes: Mapping[str, Electrode | None]
+    zones: Mapping[str, Zone]
 
     def entropies(self) -> Floats:
         return np.array([each.entropy for each in self.electrodes.values() if each])
@@ -69,6 +72,7 @@ class EntropyStudy:
 
     periods: Mapping[str, Period]
     steel_dwass: tuple[SteelDwass, ...]
+    sites: Mapping[str, Site]
     notes: tuple[str, ...]
     course: EntropyCourse = field(repr=False)
 
@@ -81,20 +85,21 @@ class EntropyStudy:
         return list(dict.fromkeys(name for period in ranked for _, name in period))
 
 
-def study_entropy(recording: Recording, seizures: Sequence[Episode] = ()) -> EntropyStudy:
-    """`seizures` may lie outside the recording's time range, and still keep windows away."""
+def study_entropy(
+    recording: Recording, seizures: Sequence[Episode] = (), table: Mapping[str, Site] | None = None
+) -> EntropyStudy:
+    """`seizures` may lie outside the recording's time range, and still keep windows away.
+
+    `table` gives electrodes their zones and places.
+    """
     if reason := unavailable_measures(recording.info, len(recording.names)).get("gamma_mse"):
         raise NoResultError(reason)
-    tiles = [
-        start + k * PERIOD_S
-        for start, stop in recording.stretches()
-        for k in range(int((stop - start) / PERIOD_S + 1e-6))
-    ]
-    course = _measure(recording, tiles)
+    windows = tiles(recording, PERIOD_S).tolist()
+    course = _measure(recording, windows)
     notes: list[str] = []
     courses = {"unmarked": course}
     if seizures:
-        starts, notes = _periods(tiles, seizures)
+        starts, notes = _periods(windows, seizures)
         courses = {name: _measure(recording, times) for name, times in starts.items()}
     usable = {name: each for name, each in courses.items() if np.isfinite(each.entropy).any()}
     if not usable and np.isfinite(course.entropy).any():
@@ -102,12 +107,19 @@ def study_entropy(recording: Recording, seizures: Sequence[Episode] = ()) -> Ent
     if not usable:
         raise NoResultError(f"No channel carries an unbroken signal for {PERIOD_S} s.")
     periods: dict[str, Period] = {}
+    sites = sites_of(recording.names, table or {})
     for name, each in usable.items():
-        periods[name] = _period(recording.names, each, next(iter(periods.values()), None))
+        periods[name] = _period(recording.names, each, next(iter(periods.values()), None), sites)
     notes += [_WHY_ABSENT[name] for name in courses if name not in usable]
     notes += _limits(recording, periods)
+    if table and (unplaced := [name for name in recording.names if name not in sites]):
+        notes.append(f"The table of zones has no row for: {', '.join(unplaced)}.")
     return EntropyStudy(
-        periods=periods, steel_dwass=_compare(periods), notes=tuple(notes), course=course
+        periods=periods,
+        steel_dwass=_compare(periods),
+        sites=sites,
+        notes=tuple(notes),
+        course=course,
     )
 
 
@@ -119,15 +131,15 @@ _WHY_ABSENT = {
 
 
 def _periods(
-    tiles: list[float], seizures: Sequence[Episode]
+    windows: list[float], seizures: Sequence[Episode]
 ) -> tuple[dict[str, list[float]], list[str]]:
     onsets = np.array([seizure.onset for seizure in seizures])
     ends = np.array([max(seizure.end, seizure.onset + PERIOD_S) for seizure in seizures])
-    distances = np.array([np.maximum(onsets - t - PERIOD_S, t - ends).min() for t in tiles])
+    distances = np.array([np.maximum(onsets - t - PERIOD_S, t - ends).min() for t in windows])
     farthest = distances.max(initial=0)
     least = INTERICTAL_S if farthest >= INTERICTAL_S else max(_NEAREST_INTERICTAL_S, farthest / 2)
     starts = {
-        "interictal": [t for t, far in zip(tiles, distances >= least, strict=True) if far],
+        "interictal": [t for t, far in zip(windows, distances >= least, strict=True) if far],
         "pre_ictal": [
             t - PERIOD_S
             for t in onsets.tolist()
@@ -147,8 +159,8 @@ def _periods(
 
 
 def _measure(recording: Recording, starts: list[float]) -> EntropyCourse:
-    picks = np.linspace(0, len(starts) - 1, min(len(starts), _MAX_WINDOWS)).round().astype(int)
-    windows = filter(None, (recording.front_end(starts[pick], PERIOD_S) for pick in picks))
+    picks = thinned(np.array(starts), _MAX_WINDOWS).tolist()
+    windows = filter(None, (recording.front_end(start, PERIOD_S) for start in picks))
     rows = {w.t: np.where(w.live & ~_spoilt(w.data), gamma_mse(w.data), np.nan) for w in windows}
     values = np.array(list(rows.values())).reshape(-1, len(recording.names))
     return EntropyCourse(np.array(list(rows)), values)
@@ -159,7 +171,9 @@ def _spoilt(window: Floats) -> Mask:
     return np.asarray(window.std(axis=1) > _MAX_SD_OVER_MEDIAN * np.median(np.abs(window), axis=1))
 
 
-def _period(names: Sequence[str], course: EntropyCourse, baseline: Period | None) -> Period:
+def _period(
+    names: Sequence[str], course: EntropyCourse, baseline: Period | None, sites: Mapping[str, Site]
+) -> Period:
     rows = np.flatnonzero(np.isfinite(course.entropy).any(axis=0))
     values = np.nanmedian(course.entropy[:, rows], axis=0)
     spread = values.std() if len(values) >= MIN_ELECTRODES else 0.0
@@ -172,7 +186,8 @@ def _period(names: Sequence[str], course: EntropyCourse, baseline: Period | None
             z=float((value - values.mean()) / spread) if spread > 1e-9 else None,
             change=value - before.entropy if before else None,
         )
-    return Period(starts_s=tuple(course.t.tolist()), electrodes=electrodes)
+    zones = by_zone({name: (e.entropy, e.z) for name, e in electrodes.items() if e}, sites)
+    return Period(starts_s=tuple(course.t.tolist()), electrodes=electrodes, zones=zones)
 
 
 def _compare(periods: Mapping[str, Period]) -> tuple[SteelDwass, ...]:

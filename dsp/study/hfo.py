@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from trieeg.dsp.study.blocks import Block
 from trieeg.dsp.study.hum import without_hum
-from trieeg.dsp.study.montage import filled
+from trieeg.dsp.study.montage import Mask, filled
 from trieeg.dsp.study.recording import Excerpt, Recording
 from trieeg.stream.errors import NoResultError
 from trieeg.stream.types import Floats, StreamInfo
@@ -22,6 +22,9 @@ _SKIRT_HZ = 20.0  # each edge of a band rolls off over this, which keeps 60 Hz o
 _PEAK = 3.5  # times the median envelope
 _EXTENT = 1.75  # the same, for where a burst begins and ends
 _OVER_RECENT = 3.0  # against the half second before it
+# The second tier: a lower bar, and none of the other rules.
+_CANDIDATE_PEAK = 2.25
+_CANDIDATE_S = {"ripple": 0.02, "fast_ripple": 0.01}
 _RINGING = 0.25  # a burst this much smaller than one beside it is that one's ringing
 _MIN_CYCLES = 4.0
 _PROMINENCE_DB = 6.0  # of its spectral peak. A filtered spike rings, but has no peak
@@ -68,14 +71,30 @@ class Hfo:
     peak_uv: float
 
 
+@dataclass(frozen=True)
+class Candidate:
+    """Any rise of a band's envelope, be it an oscillation or a filtered spike."""
+
+    t: float
+    channel: str
+    kind: str
+    duration: float
+    peak_uv: float
+
+
 class HfoDetector:
     """Finds bursts block by block, against each channel's own last minute.
 
     Attributes:
         watched_s: How much signal of each channel has been searched.
+        candidates: All so far, if it was asked to keep them.
     """
 
-    def __init__(self, info: StreamInfo, names: tuple[str, ...], mains: str) -> None:
+    def __init__(
+        self, info: StreamInfo, names: tuple[str, ...], mains: str, *, candidates: bool = False
+    ) -> None:
+        self.candidates: list[Candidate] = []
+        self._noted = np.zeros((len(BANDS_HZ), len(names)), np.int64) if candidates else None
         self.watched_s = np.zeros(len(names))
         self._rate, self._names, self._bands = info.rate, names, usable_bands(info)
         self._edge, self._longest = round(_EDGE_S * info.rate), round(_LONGEST_S * info.rate)
@@ -112,7 +131,25 @@ class HfoDetector:
                     self._reached[band, row] = origin + stop
                     burst = slice(start, min(stop, start + self._longest))
                     found += self._judge(clean[row], envelope, burst, origin, band, row)
+        self._note(envelopes, levels, np.isnan(data), range(since, until), block.stop - length)
         return found
+
+    def _note(
+        self, envelopes: Floats, levels: Floats, missing: Mask, starts: range, origin: int
+    ) -> None:
+        if self._noted is None:
+            return
+        for band, row in np.argwhere(envelopes.max(axis=2) > _CANDIDATE_PEAK * levels):
+            kind, envelope = list(self._bands)[band], envelopes[band, row]
+            held = _CANDIDATE_S[kind] * self._rate
+            for start, stop in _rises(envelope / (_CANDIDATE_PEAK * levels[band, row]), held):
+                around = missing[row, start - self._edge : stop + self._edge]
+                whole = stop + self._edge <= len(envelope) and not around.any()
+                if whole and start in starts and origin + start >= self._noted[band, row]:
+                    self._noted[band, row] = origin + stop
+                    t, duration = (origin + start) / self._rate, (stop - start) / self._rate
+                    size = float(envelope[start:stop].max())
+                    self.candidates.append(Candidate(t, self._names[row], kind, duration, size))
 
     def _judge(
         self, signal: Floats, envelope: Floats, burst: slice, origin: int, band: int, row: int
@@ -145,12 +182,13 @@ class HfoStudy:
     per_minute: Mapping[str, Mapping[str, float] | None]
     events: tuple[Hfo, ...]
     transients: tuple[Hfo, ...]
+    candidates: tuple[Candidate, ...]
 
 
 def study_hfos(recording: Recording) -> HfoStudy:
     if reason := why_no_hfos(recording.info):
         raise NoResultError(reason)
-    detector = HfoDetector(recording.info, recording.names, recording.mains)
+    detector = HfoDetector(recording.info, recording.names, recording.mains, candidates=True)
     bursts = [burst for block in recording.blocks() for burst in detector.step(block)]
     bursts.sort(key=lambda burst: burst.t)
     events = tuple(burst for burst in bursts if burst.peak_hz)
@@ -163,7 +201,13 @@ def study_hfos(recording: Recording) -> HfoStudy:
         for name, seconds in zip(recording.names, detector.watched_s.tolist(), strict=True)
     }
     transients = tuple(burst for burst in bursts if not burst.peak_hz)
-    return HfoStudy(bands_hz=bands, per_minute=per_minute, events=events, transients=transients)
+    return HfoStudy(
+        bands_hz=bands,
+        per_minute=per_minute,
+        events=events,
+        transients=transients,
+        candidates=tuple(sorted(detector.candidates, key=lambda each: each.t)),
+    )
 
 
 def analytic(data: Floats, rate: float, bands: list[tuple[float, float]]) -> NDArray[np.complex128]:
@@ -204,6 +248,16 @@ def _bursts(relative: Floats) -> Iterator[tuple[int, int]]:
     if len(edges):
         tops = np.maximum.reduceat(relative, edges[::2])
         yield from edges.reshape(-1, 2)[tops > _PEAK].tolist()
+
+
+def _rises(relative: Floats, held: float) -> Iterator[tuple[int, int]]:
+    """Runs above a half that hold a run above 1 of so many samples."""
+    wide, high = (
+        np.flatnonzero(np.diff(relative > level, prepend=False, append=False)).reshape(-1, 2)
+        for level in (0.5, 1)
+    )
+    lasting = high[high[:, 1] - high[:, 0] >= held, 0]
+    yield from wide[np.unique(np.searchsorted(wide[:, 0], lasting, "right") - 1)].tolist()
 
 
 def _spectral_peak(samples: Floats, rate: float, low: float, high: float) -> tuple[float, bool]:

@@ -45,6 +45,7 @@ class WideBand:
     """
 
     def __init__(self, info: StreamInfo, selection: Selection, mains: str | None = None) -> None:
+        info = selection.narrow(info)
         reasons = {
             "slope": why_no_power_law(info),
             "hfo_per_minute": why_no_hfos(info),

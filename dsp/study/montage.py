@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from trieeg.dsp.quality import CLIPPED_SHARE, FLAT_UV, MISSING_SHARE, STUCK_S
 from trieeg.stream.errors import InputError
-from trieeg.stream.labels import site
+from trieeg.stream.labels import bare, canonical, site
 from trieeg.stream.selection import Selection
 from trieeg.stream.types import Floats, StreamInfo
 
@@ -30,6 +30,7 @@ class Montage:
 
     Attributes:
         inputs: The stream's inputs that it needs. Raw arrays hold these rows, in this order.
+        used: Those of them that are in some channel.
     """
 
     def __init__(self, info: StreamInfo, selection: Selection, *, bipolar: bool = False) -> None:
@@ -46,7 +47,9 @@ class Montage:
                 "such channels with --channels, or leave --bipolar out."
             )
         if bipolar:
-            self.names = tuple(f"{names[a]}-{names[b]}" for a, b in self._pairs)
+            self.names = tuple(f"{bare(names[a])}-{bare(names[b])}" for a, b in self._pairs)
+        rows = self._pairs.flat if bipolar else range(len(names))
+        self.used = {index for row in rows for index in selection.inputs[row]}
 
     def derive(self, raw: Floats) -> Floats:
         """From inputs x samples to channels x samples."""
@@ -69,6 +72,12 @@ class Montage:
         return np.asarray(sound & (filled(self.derive(raw)).std(axis=1) >= FLAT_UV))
 
 
+def contacts(name: str) -> tuple[str, ...]:
+    """Keys for a channel's electrodes: one for `EEG A1-Ref`, and two for `A1-A2`."""
+    whole = name if name[-1:].isdecimal() else bare(name)
+    return tuple(canonical(bare(part)) for part in re.split("[-+]", whole))
+
+
 def filled(data: Floats) -> Floats:
     """Channels x samples with straight lines across NaN, and zeros for a row of nothing else."""
     missing = np.isnan(data)
@@ -83,10 +92,10 @@ def filled(data: Floats) -> Floats:
 
 def _neighbours(names: Sequence[str]) -> Iterator[tuple[int, int]]:
     """Scalp sites in the longitudinal chains, and successive contacts of one strip or shaft."""
-    contacts = {
+    numbered = {
         (found[1], int(found[2])): index
         for index, name in enumerate(names)
-        if (found := _CONTACT.fullmatch(name))
+        if (found := _CONTACT.fullmatch(bare(name)))
     }
     sites = {site(name): index for index, name in enumerate(names)}
     # Grids are lettered too, so C3 and C4 are scalp sites only where most channels are.
@@ -97,6 +106,6 @@ def _neighbours(names: Sequence[str]) -> Iterator[tuple[int, int]]:
                 if front in sites and back in sites:
                     yield sites[front], sites[back]
         return
-    for (shaft, number), index in contacts.items():
-        if (shaft, number + 1) in contacts:
-            yield index, contacts[shaft, number + 1]
+    for (shaft, number), index in numbered.items():
+        if (shaft, number + 1) in numbered:
+            yield index, numbered[shaft, number + 1]

@@ -1,6 +1,6 @@
 """The power law of the spectrum, and the slow waves that its residual marks (Namiki)."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -8,9 +8,11 @@ import numpy as np
 
 from trieeg.dsp.frontend.chain import MAINS_HZ
 from trieeg.dsp.study.blocks import BLOCK_S, block_length
+from trieeg.dsp.study.epochs import thinned
 from trieeg.dsp.study.hum import without_hum
-from trieeg.dsp.study.montage import filled
-from trieeg.dsp.study.recording import Recording
+from trieeg.dsp.study.montage import Mask, filled
+from trieeg.dsp.study.recording import Episode, Recording
+from trieeg.dsp.study.statistics import mean_of_known
 from trieeg.stream.errors import NoResultError
 from trieeg.stream.types import Floats, StreamInfo
 
@@ -26,6 +28,7 @@ _MAD_TO_SD = 1.4826
 _MIN_WINDOWS = 20  # to know a channel's usual residual: about 12 s
 _SAME_WAVE_S = 1.1  # two window steps
 MIN_INTERVALS = 20
+_MAX_DIFFERENCES = 100_000  # for each channel
 
 
 def fit_band(info: StreamInfo) -> tuple[float, float]:
@@ -90,12 +93,17 @@ class ChannelPowerLaw:
     """Slope and residual are medians over the blocks in which the channel was live.
 
     Attributes:
+        slope_in_seizures, slope_outside: Over the blocks that lie wholly so, if seizures are known.
+        difference_kurtosis: Of the first differences, less the 3 of a Gaussian.
         red_slow_s: Times of the slow waves, or None with too little signal to judge.
         intervals_s: Between them, where the signal was unbroken.
         interval_exponent: Of the intervals' density, given `MIN_INTERVALS` of them.
     """
 
     slope: float
+    slope_in_seizures: float | None
+    slope_outside: float | None
+    difference_kurtosis: float
     residual: float
     blocks: int
     red_slow_s: tuple[float, ...] | None
@@ -105,7 +113,10 @@ class ChannelPowerLaw:
 
 @dataclass(frozen=True, eq=False)
 class PowerLawCourse:
-    """`slope` and `residual` are channels x blocks, NaN where dead; `log_power` is their mean."""
+    """`slope` and `residual` are channels x blocks, NaN where dead; `log_power` is their mean.
+
+    `differences` is channels x samples of first differences, from blocks spread evenly.
+    """
 
     t: Floats
     slope: Floats
@@ -113,6 +124,7 @@ class PowerLawCourse:
     hz: Floats
     log_power: Floats
     line: Line
+    differences: Floats
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -122,17 +134,26 @@ class PowerLawStudy:
     course: PowerLawCourse = field(repr=False)
 
 
-def study_power_law(recording: Recording) -> PowerLawStudy:
+def study_power_law(recording: Recording, seizures: Sequence[Episode] = ()) -> PowerLawStudy:
     if reason := why_no_power_law(recording.info):
         raise NoResultError(reason)
     fitter = LineFitter(recording.info, recording.mains)
     starts, slopes, windows, log_power = _scan(recording, fitter)
     counts = np.isfinite(slopes).sum(axis=1)
+    t = starts[_OVERLAPS - 1 :: _OVERLAPS] + BLOCK_S / 2
+    depth = np.full(len(t), -np.inf)  # how far inside a seizure each block's middle lies
+    for seizure in seizures:
+        depth = np.maximum(depth, np.minimum(t - seizure.onset, seizure.end - t))
+    inside, outside = depth >= BLOCK_S / 2, np.isfinite(depth) & (depth <= -BLOCK_S / 2)
+    differences = _differences(recording, t, np.isfinite(slopes))
     channels: dict[str, ChannelPowerLaw | None] = dict.fromkeys(recording.names)
     for row in np.flatnonzero(counts):
         waves, intervals = _red_slow(starts, *windows[:, row])
         channels[recording.names[row]] = ChannelPowerLaw(
             slope=float(np.nanmedian(slopes[row])),
+            slope_in_seizures=_median(slopes[row, inside]),
+            slope_outside=_median(slopes[row, outside]),
+            difference_kurtosis=_kurtosis(differences[row]),
             residual=float(np.nanmedian(windows[0, row, _OVERLAPS - 1 :: _OVERLAPS])),
             blocks=int(counts[row]),
             red_slow_s=waves,
@@ -140,9 +161,10 @@ def study_power_law(recording: Recording) -> PowerLawStudy:
             interval_exponent=interval_exponent(np.array(intervals)),
         )
     log_power /= np.maximum(counts, 1)[:, np.newaxis]
-    t = starts[_OVERLAPS - 1 :: _OVERLAPS] + BLOCK_S / 2
     lowest = np.fmin.reduce(windows[0].reshape(len(counts), -1, _OVERLAPS), axis=2)
-    course = PowerLawCourse(t, slopes, lowest, fitter.hz, log_power, fitter.line(log_power))
+    course = PowerLawCourse(
+        t, slopes, lowest, fitter.hz, log_power, fitter.line(log_power), differences
+    )
     return PowerLawStudy(band_hz=fit_band(recording.info), channels=channels, course=course)
 
 
@@ -159,6 +181,26 @@ def interval_exponent(intervals: Floats) -> float | None:
         return None
     centres, density = interval_density(intervals)
     return float(np.polyfit(np.log10(centres), np.log10(density), 1)[0])
+
+
+def _median(values: Floats) -> float | None:
+    return float(np.nanmedian(values)) if np.isfinite(values).any() else None
+
+
+def _differences(recording: Recording, middles: Floats, live: Mask) -> Floats:
+    """Less mains, whose differences would swamp the EEG's. NaN where a channel is dead."""
+    parts = [np.empty((len(live), 0))]
+    most = _MAX_DIFFERENCES // block_length(recording.rate)
+    for block in thinned(np.flatnonzero(live.any(axis=0)).astype(float), most).astype(int).tolist():
+        if excerpt := recording.excerpt(middles[block] - 1, middles[block] + 1):
+            steps = np.diff(without_hum(excerpt.data, recording.rate, recording.mains))
+            parts.append(np.where(live[:, block, np.newaxis], steps, np.nan))
+    return np.concatenate(parts, axis=1)
+
+
+def _kurtosis(values: Floats) -> float:
+    squares = (values - mean_of_known(values)) ** 2
+    return float(mean_of_known(squares**2) / mean_of_known(squares) ** 2 - 3)
 
 
 def _scan(recording: Recording, fitter: LineFitter) -> tuple[Floats, Floats, Floats, Floats]:

@@ -1,6 +1,7 @@
-"""The five regions of electrode pairs in Yamaguchi 2019, section 2.2.3."""
+"""Groups of electrode pairs in Yamaguchi 2019: regions (section 2.2.3) and hubs (3.2.3)."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from trieeg.stream.labels import site
 
@@ -12,6 +13,42 @@ _REGIONS = {
     "lateral_coronal": ("F7-F3 T7-C3 P7-P3", "F4-F8 C4-T8 P4-P8", ""),
     "medial_coronal": ("F3-Fz C3-Cz P3-Pz", "Fz-F4 Cz-C4 Pz-P4", "Fp1-Fp2 O1-O2"),
 }
+HUBS = {
+    "frontal": ("F3", "F4"),
+    "parietal": ("P3", "P4"),
+    "temporal": ("T7", "T8"),
+    "occipital": ("O1", "O2"),
+}
+
+
+class Spoke(NamedTuple):
+    """A pair that touches a hub.
+
+    `outwards` is the sign of its lag when the hub leads, or 0 if both electrodes are the hub's.
+    """
+
+    pair: int
+    outwards: int
+    crosses: bool
+
+
+def find_hubs(pairs: Sequence[tuple[str, str]]) -> dict[str, list[Spoke]]:
+    """For each hub that has both its electrodes, and some other."""
+    sites = [(site(a), site(b)) for a, b in pairs]
+    hubs = {
+        name: [
+            Spoke(number, (a in hub) - (b in hub), _side(a) * _side(b) < 0)
+            for number, (a, b) in enumerate(sites)
+            if a and b and (a in hub or b in hub)
+        ]
+        for name, hub in HUBS.items()
+        if hub in sites or hub[::-1] in sites
+    }
+    return {name: spokes for name, spokes in hubs.items() if len(spokes) > 1}
+
+
+def _side(name: str) -> int:
+    return 0 if name.endswith("z") else -1 if int(name[-1]) % 2 else 1
 
 
 def find_regions(

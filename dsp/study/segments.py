@@ -18,9 +18,11 @@ UNGATED = "theta_ungated"  # what the live warning watches
 NAMED_BANDS = (UNGATED, *wavelet.BANDS_HZ)
 _GATED_HZ = wavelet.BANDS_HZ | {f"{hz}hz": (hz, hz + 1) for hz in range(4, 14)}
 BANDS = (UNGATED, *_GATED_HZ)
+HUB_BANDS = (*NAMED_BANDS, "6hz", "8hz")
 _MIN_POWER_SHARE = 0.1
 _MIN_WCC = 0.3
 MIN_WCC_FOR_LAG = 0.75
+LEAST_LAG_MS = 2.5  # half a sample
 
 
 @dataclass(frozen=True)
@@ -42,13 +44,21 @@ class Segment:
         return self.offset_s + (discharge.end if self.phase == "after" else discharge.onset)
 
 
-def segments(during: int) -> tuple[Segment, ...]:
+def _segments(during: int) -> tuple[Segment, ...]:
     offsets = range(0, SEGMENTS_A_PHASE * SEGMENT_S, SEGMENT_S)
     return (
         *(Segment("before", offset - offsets.stop) for offset in offsets),
         *(Segment("during", offset) for offset in offsets[:during]),
         *(Segment("after", offset) for offset in offsets),
     )
+
+
+LAYOUTS = {"short": _segments(1), "long": _segments(SEGMENTS_A_PHASE)}
+
+
+def has_arrow(wcc: Floats, lag_ms: Floats) -> NDArray[np.bool_]:
+    """Where one electrode of a pair can be said to lead."""
+    return (wcc >= MIN_WCC_FOR_LAG) & (np.abs(lag_ms) >= LEAST_LAG_MS)
 
 
 def gated_wcc(window: Floats, pairs: NDArray[np.int64]) -> Floats:

@@ -19,6 +19,30 @@ class Anova:
     p: float
 
 
+@dataclass(frozen=True, kw_only=True)
+class Change:
+    """Means over the samples that have both values, how many of those rose, and a paired p."""
+
+    first: float
+    second: float
+    samples: int
+    rose: int
+    p: float
+
+
+def change(first: Floats, second: Floats) -> Change | None:
+    both = np.isfinite(first) & np.isfinite(second)
+    if not both.any():
+        return None
+    return Change(
+        first=float(first[both].mean()),
+        second=float(second[both].mean()),
+        samples=int(both.sum()),
+        rose=int(np.sum(second[both] > first[both])),
+        p=float(t_tests(first[:, np.newaxis], second[:, np.newaxis], paired=True)[1][0]),
+    )
+
+
 def mean_of_known(values: Floats, axis: int = 0) -> Floats:
     """`nanmean` that gives NaN, and no warning, where nothing is known."""
     count = np.isfinite(values).sum(axis=axis)

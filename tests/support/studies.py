@@ -1,6 +1,9 @@
 """Signals with something planted in them, as recordings for a study."""
 
+import os
+
 import numpy as np
+from scipy import signal, stats
 
 from trieeg.dsp.study.montage import Montage
 from trieeg.dsp.study.recording import Recording
@@ -50,3 +53,29 @@ def recorded(data, rate, labels=None, *, span=(), bipolar=False, **about):
     recording = Recording(info, Montage(info, select_all(info), bipolar=bipolar), "both", *span)
     recording.push(Chunk(0, data))
     return recording
+
+
+def rhythm(seconds, rate, band, seed=0):
+    """Gaussian noise in a band, with an SD of 1."""
+    white = np.random.default_rng([seed, 1]).standard_normal(round(seconds * rate))
+    wave = signal.sosfiltfilt(signal.butter(4, band, "bandpass", fs=rate, output="sos"), white)
+    return wave / wave.std()
+
+
+def repeated(data, rate, marks, shape, reach=1.0):
+    """A row like `data`'s, with `shape(seconds from the mark)` added around each mark."""
+    row, offsets = np.zeros(data.shape[-1]), np.arange(-round(reach * rate), round(reach * rate))
+    for mark in marks:
+        row[round(mark * rate) + offsets] += shape(offsets / rate)
+    return row
+
+
+def assert_chance(name, found):
+    """`found(seed)` passes no more often than a 5% test would, 99 times in 100.
+
+    TRIEEG_TEST_SEEDS sets the number of seeds, and `-s` shows the count.
+    """
+    seeds = int(os.environ.get("TRIEEG_TEST_SEEDS", 20))
+    passed = sum(bool(found(seed)) for seed in range(seeds))
+    print(f"\n{name}: noise passed {passed} of {seeds}")
+    assert passed <= stats.binom.ppf(0.99, seeds, 0.05)

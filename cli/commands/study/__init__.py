@@ -11,20 +11,25 @@ from trieeg.cli.reading.flags import FileFlags, JsonFlag, flag_groups
 
 @flag_groups
 def study(
-    file: Annotated[
-        Path, Argument(metavar="FILE", help="A recording, in any format that trieeg reads.")
+    files: Annotated[
+        list[Path],
+        Argument(
+            metavar="FILE...", help="A recording. Several, or a folder, are pooled by person."
+        ),
     ],
     what: StudyFlags,
     flags: FileFlags,
     html: Annotated[
         Path | None, Option(metavar="FILE.html", help="Write tables and figures as one page.")
     ] = None,
+    tables: Annotated[bool, Option("--tables", help="Print the tables as well.")] = False,
     json: JsonFlag = False,
 ) -> None:
     """Run the source papers' analyses on every EEG channel of a recording.
 
-    WCC around discharges, gamma entropy by electrode, and the wide-band markers.
+    WCC around discharges, gamma entropy by electrode, the wide-band markers, the spread of spikes,
+    evoked responses, coherence, coupling, and what comes before a movement.
     """
     from trieeg.cli.commands.study.run import run_study
 
-    run_study(file, what, flags, html, as_json=json)
+    run_study(files, what, flags, html, tables=tables, as_json=json)

@@ -6,6 +6,8 @@ from typing import Annotated
 
 from typer import Option
 
+from trieeg.cli.commands.study.analyses import NAMES
+
 
 @dataclass(frozen=True)
 class StudyFlags:
@@ -15,8 +17,8 @@ class StudyFlags:
         str | None,
         Option(
             metavar="NAMES",
-            help="Some of wcc, entropy, power-law, hfo, circle-map, dc-shift and after-slow, with "
-            "commas between. Default: all that the recording can carry.",
+            help=f"Some of {', '.join(NAMES).replace('_', '-')}, with commas between. "
+            "Default: all that the recording can carry.",
         ),
     ] = None
     start: Annotated[
@@ -27,13 +29,39 @@ class StudyFlags:
         str | None,
         Option(
             metavar="FILE.tsv|detect",
-            help="Discharges and seizures. Default: NAME_events.tsv beside the recording, or else "
-            "those that the monitor detects.",
+            help="Discharges and seizures. Default: the labels beside the recording or in it, or "
+            "else those that the monitor detects.",
         ),
     ] = None
     spikes: Annotated[
         Path | None,
-        Option(metavar="FILE.tsv", help="An events file of spike peaks, for the after-slow area."),
+        Option(
+            metavar="FILE.tsv", help="An events file of spike peaks, for after-slow and spread."
+        ),
+    ] = None
+    markers: Annotated[
+        str | None,
+        Option(
+            metavar="NAMES",
+            help="The stimuli, movements or tones: annotations, types of event, trigger codes or a "
+            "trigger channel. Of two kinds, the second is taken from the first; + joins kinds.",
+        ),
+    ] = None
+    epoch: Annotated[
+        float | None,
+        Option(metavar="MS", help="Time to follow each stimulus. Default: 300; 800 in a contrast."),
+    ] = None
+    emg: Annotated[
+        str | None,
+        Option(metavar="CHANNEL", help="The muscle. Default: the first channel labelled as EMG."),
+    ] = None
+    zones: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="A table of electrode, zone and optionally x, y, for entropy."),
+    ] = None
+    people: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="A table of file and person, for pooling several recordings."),
     ] = None
     bipolar: Annotated[
         bool, Option("--bipolar", help="Study differences between neighbouring electrodes.")

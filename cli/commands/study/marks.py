@@ -3,9 +3,10 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
-from pathlib import Path
 
-from trieeg.cli.reading.events_tsv import Event, read_events
+from trieeg.cli.reading.event_kinds import meaning
+from trieeg.cli.reading.events_tsv import Event
+from trieeg.cli.reading.labels import Labels
 from trieeg.dsp import Alert, Engine
 from trieeg.dsp.review.episodes import paired
 from trieeg.dsp.study.after_slow import SpikeMark
@@ -34,22 +35,31 @@ def is_spike(kind: str) -> bool:
     return bool(_SPIKE.fullmatch(kind.strip()))
 
 
+def is_clinical(kind: str) -> bool:
+    """Whether it marks something that the brain did. A row with no type is `sz`, and may not."""
+    seizure = meaning(kind) in ("seizure", "start", "end") and kind != "sz"
+    return seizure or is_spike(kind) or bool(_DISCHARGE.search(kind))
+
+
 def spike_marks(events: Iterable[Event]) -> tuple[SpikeMark, ...]:
     """A mark with a duration is taken to have its peak in the middle."""
     return tuple(SpikeMark(e.onset + e.duration / 2, e.channels) for e in events)
 
 
-def from_file(path: Path, *, named: bool) -> Marks:
+def from_labels(labels: Labels, *, named: bool, own: bool) -> Marks:
     """A file that was `named` counts whole if none of its rows is called a discharge."""
-    events = read_events(path)
+    if (path := labels.path) is None:
+        return Marks(origin="not looked for", searched=False)
+    events = labels.events
     rows = [e for e in events if e.is_seizure or _DISCHARGE.search(e.kind)]
     if named and not rows:
         rows = [e for e in events if not is_spike(e.kind)]
     seizures = [e for e in rows if e.is_seizure and not 0 < e.duration < _BRIEFEST_SEIZURE_S]
     spikes = spike_marks(e for e in events if is_spike(e.kind))
     other = len(events) - len(rows) - len(spikes)
+    less = f", less its rows of other types ({other})" if other else ""
     return Marks(
-        origin=f"from {path.name}" + (f", less its rows of other types ({other})" if other else ""),
+        origin="from its annotations" if own else f"from {path.name}{less}",
         discharges=_episodes((e.onset, e.duration) for e in rows),
         seizures=_episodes((e.onset, e.duration) for e in seizures),
         spikes=spikes,
@@ -63,6 +73,7 @@ class Detection:
         self._first = (start_s - _LEARNING_S) * info.rate
         self._alerts: list[Alert] = []
         self._engine = _engine(info, selection.spec, mains) or _engine(info, None, mains)
+        self.able = self._engine is not None
 
     def push(self, chunk: Chunk) -> None:
         if self._engine and chunk.stop > self._first:

@@ -3,25 +3,17 @@
 import math
 from dataclasses import dataclass
 
+from trieeg.cli.commands.study.analyses import NAMES
 from trieeg.cli.commands.study.flags import StudyFlags
 from trieeg.dsp.study.dc_shift import HOLD_S, THRESHOLD_UV
 from trieeg.stream import InputError
 
-TITLES = {
-    "wcc": "WCC around discharges",
-    "entropy": "Gamma entropy by electrode",
-    "power_law": "Power law and red slow",
-    "hfo": "High-frequency oscillations",
-    "circle_map": "Circle map",
-    "dc_shift": "DC shifts",
-    "after_slow": "After-slow at spikes",
-}
 _LATEST_S = 1e9  # thirty years
 
 
 @dataclass(frozen=True, kw_only=True)
 class Request:
-    """`analyses` are keys of `TITLES`, in its order."""
+    """`analyses` are in the order of `NAMES`."""
 
     flags: StudyFlags
     analyses: tuple[str, ...]
@@ -29,6 +21,13 @@ class Request:
     stop_s: float
     dc_threshold_uv: float
     dc_hold_s: float
+    epoch_s: float | None
+
+    @property
+    def extra_channels(self) -> tuple[str, ...]:
+        """What must be read besides the EEG. A marker's name may be a channel's."""
+        names = (self.flags.emg or "", *(self.flags.markers or "").split(","))
+        return tuple(filter(None, map(str.strip, names)))
 
 
 def checked(flags: StudyFlags) -> Request:
@@ -38,20 +37,21 @@ def checked(flags: StudyFlags) -> Request:
         raise InputError(f"--to is not after --from ({start:g} s). Give a later time.")
     return Request(
         flags=flags,
-        analyses=tuple(TITLES) if flags.only is None else _analyses(flags.only),
+        analyses=NAMES if flags.only is None else _analyses(flags.only),
         start_s=start,
         stop_s=stop,
         dc_threshold_uv=_within("--dc-threshold", flags.dc_threshold, THRESHOLD_UV, 1, 1e6),
         dc_hold_s=_within("--dc-hold", flags.dc_hold, HOLD_S, 1, 60),
+        epoch_s=_within("--epoch", flags.epoch, 0, 30, 5000) / 1000 or None,
     )
 
 
 def _analyses(text: str) -> tuple[str, ...]:
     asked = [name.strip().lower().replace("-", "_") for name in text.split(",")]
-    if not set(asked) <= set(TITLES):
-        known = ", ".join(TITLES).replace("_", "-")
+    if not set(asked) <= set(NAMES):
+        known = ", ".join(NAMES).replace("_", "-")
         raise InputError(f"--only {text} names an unknown analysis. Choose from: {known}.")
-    return tuple(name for name in TITLES if name in asked)
+    return tuple(name for name in NAMES if name in asked)
 
 
 def _seconds(option: str, text: str) -> float:

@@ -95,3 +95,16 @@ def test_the_picture_has_10_hz_steps_and_shows_the_burst():
     assert np.diff(hz) == pytest.approx(10)
     assert t[column] == pytest.approx(1.2, abs=0.03)
     assert hz[row] == pytest.approx(180, abs=20)
+
+
+def test_weak_bursts_are_candidates_once_each_and_noise_has_few():
+    data = noise(2, 60, RATE, 0, sd=10)
+    centres = np.arange(1, 59, 2.3)
+    data[0] += sum(burst(times(data, RATE), centre, 150, 14, cycles=60) for centre in centres)
+    study = study_hfos(recorded(data, RATE))
+    spans = np.array([(c.t, c.t + c.duration) for c in study.candidates if c.channel == "G1"])
+    on_a_burst = np.abs(spans.mean(axis=1, keepdims=True) - centres) < 0.2
+    assert on_a_burst.any(axis=1).all()
+    assert on_a_burst.any(axis=0).sum() > len(centres) / 2
+    assert (spans[1:, 0] >= spans[:-1, 1]).all()
+    assert sum(c.channel == "G2" for c in study.candidates) <= 3

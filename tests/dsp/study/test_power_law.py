@@ -4,6 +4,7 @@ from scipy import signal, stats
 
 from support.studies import bump, noise, recorded, stream, times
 from trieeg.dsp.study.power_law import LineFitter, interval_exponent, study_power_law
+from trieeg.dsp.study.recording import Episode
 from trieeg.stream import NoResultError
 
 RATE = 500
@@ -82,3 +83,15 @@ def test_a_clip_gives_a_slope_but_no_verdict_on_slow_waves():
     assert study_power_law(recorded(noise(1, 5, RATE), RATE)).channels["G1"].red_slow_s is None
     with pytest.raises(NoResultError, match="unbroken"):
         study_power_law(recorded(noise(1, 2, RATE), RATE))
+
+
+def test_slopes_in_and_outside_seizures_are_apart_and_jumps_fatten_the_differences():
+    data = noise(2, 90, 500, -2.2)
+    data[:, 15_000:30_000] = noise(2, 30, 500, -1.5)
+    data[1, ::1000] += 200
+    plain, jumpy = study_power_law(recorded(data, 500), [Episode(30, 30)]).channels.values()
+    assert (plain.slope_in_seizures, plain.slope_outside) == pytest.approx((-1.5, -2.2), abs=0.1)
+    assert jumpy.difference_kurtosis > 10 * plain.difference_kurtosis
+    (gaussian,) = study_power_law(recorded(noise(1, 60, 500), 500)).channels.values()
+    assert gaussian.difference_kurtosis == pytest.approx(0, abs=0.1)
+    assert (gaussian.slope_in_seizures, gaussian.slope_outside) == (None, None)

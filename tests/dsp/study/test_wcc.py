@@ -5,7 +5,7 @@ from support.studies import TEN_TWENTY, noise, recorded, times
 from trieeg.dsp.measures import wavelet
 from trieeg.dsp.study.recording import Episode
 from trieeg.dsp.study.segments import BANDS, gated_wcc
-from trieeg.dsp.study.wcc import study_wcc
+from trieeg.dsp.study.wcc import scalogram, study_wcc
 from trieeg.stream import InputError, NoResultError
 
 RATE = 200
@@ -113,3 +113,34 @@ def test_segments_over_a_gap_a_dead_channel_or_another_discharge_are_left_out():
 def test_it_refuses_with_the_cure(channels, events, error, cure):
     with pytest.raises(error, match=cure):
         study_wcc(recorded(noise(channels, 5, RATE), RATE), [Episode(1, 2)] * events)
+
+
+def test_a_hub_shows_spread_to_the_other_hemisphere_and_its_scalogram_the_discharge():
+    data = noise(19, 30, 200, -1)
+    t = times(data, 200)
+    for name, delay in (("T3", 0), ("F4", 0.02), ("O2", 0.03), ("F3", 0.01)):
+        wave = 100 * np.sin(2 * np.pi * 6.5 * (t - delay))
+        data[TEN_TWENTY.index(name)] += wave * ((t >= 12) & (t < 14.5))
+    recording, discharge = recorded(data, 200, TEN_TWENTY), Episode(12, 2.5)
+    runs = study_wcc(recording, [discharge]).runs["short"]
+    temporal, onset = runs.hubs["temporal"], runs.segments.index("onset+0")
+    assert [(len(hub.pairs), hub.crossing_pairs) for hub in runs.hubs.values()] == [(35, 15)] * 4
+    assert temporal.spread["6hz"][onset] >= 2
+    assert np.argmax(temporal.courses["6hz"].mean) == onset
+    seconds, power = scalogram(recording, discharge)
+    band, moment = np.unravel_index(power[7].argmax(), power[7].shape)
+    assert wavelet.FREQUENCIES_HZ[band] == 6.5
+    assert 0 < seconds[moment] < 2.5
+    assert power[7].max() > 10 * power[0].max()
+
+
+def test_a_hub_that_follows_spreads_nothing():
+    t = np.arange(30 * 200) / 200
+    waves = [100 * np.sin(2 * np.pi * 6.5 * (t - delay)) for delay in (0.02, 0, 0, 0.04)]
+    data = noise(4, 30, 200, -1, sd=5) + waves
+    hubs = (
+        study_wcc(recorded(data, 200, ("O1", "P3", "P4", "O2")), [Episode(12, 2)])
+        .runs["short"]
+        .hubs
+    )
+    assert [hub.spread["6hz"][5] for hub in hubs.values()] == [2, 1]

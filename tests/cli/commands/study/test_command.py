@@ -7,35 +7,21 @@ from html import escape
 
 import numpy as np
 import pytest
-from typer.testing import CliRunner
 
 from support.command import run, strict_json
 from support.recordings import write_edf
 from support.signals import simulated
 from support.studies import bump, burst, noise, ramp, times
-from trieeg.cli.main import build_app
+from support.study_command import document, study, table
 from trieeg.dsp.study import recording, wcc
 from trieeg.stream import InputError, NoResultError
 
 RATE = 1000
 ANALYSES = ("wcc", "entropy", "power_law", "hfo", "circle_map", "dc_shift", "after_slow")
+ANALYSES += ("coupling",)
+NEED_MARKS = ("spread", "evoked", "coherence", "movement", "intention")
 HOSTILE = "<b>$\x1b[2J[/x]"
 LABELS = ("F3", "C3", "P3", "F4", "C4", "P4", HOSTILE, "O1")
-
-
-def study(*args):
-    return (
-        CliRunner().invoke(build_app(), ["study", *map(str, args)], catch_exceptions=False).stdout
-    )
-
-
-def document(*args):
-    return strict_json(study(*args, "--json"))
-
-
-def table(path, *rows):
-    path.write_text("".join("\t".join(map(str, row)) + "\n" for row in rows))
-    return path
 
 
 @pytest.fixture(scope="module")
@@ -63,9 +49,11 @@ def test_with_no_flags_it_finds_everything_planted(planted):
     found = strict_json(run("study", planted, "--json").stdout)
     assert set(found) == {
         *("type", "version", "source", "simulated", "rate", "channels", "from_s", "to_s"),
-        *("signal_s", "events", "warnings", "unavailable", *ANALYSES),
+        *("signal_s", "events", "warnings", "unavailable", "left_out", "markers"),
+        *ANALYSES,
+        *NEED_MARKS,
     }
-    assert (found["version"], found["unavailable"]) == (1, {})
+    assert (found["version"], tuple(found["unavailable"])) == (1, NEED_MARKS)
     assert found["events"]["seizures"] == [{"onset": 130, "duration": 25}]
     short = found["wcc"]["runs"]["short"]
     assert found["wcc"]["pairs"][1] == ["F3", "P3"]
@@ -81,7 +69,7 @@ def test_with_no_flags_it_finds_everything_planted(planted):
 
 
 def test_the_terminal_and_the_page_show_every_analysis_and_keep_labels_as_text(planted, tmp_path):
-    text = study(planted, "--html", tmp_path / "s.html")
+    text = study(planted, "--tables", "--html", tmp_path / "s.html")
     page = (tmp_path / "s.html").read_text()
     shown = HOSTILE.replace("\x1b", r"\x1b")
     assert shown in text
@@ -133,7 +121,7 @@ def test_it_runs_what_it_can_and_says_why_for_the_rest(tmp_path):
     path = write_edf(tmp_path / "x.edf", noise(1, 30, 128), 128, ["Cz"], prefilter="HP:0.5Hz")
     found = document(path)
     assert [name for name in ANALYSES if found[name]] == ["power_law"]
-    assert len(found["unavailable"]) == 6
+    assert len(found["unavailable"]) == 12
     words = " ".join(study(path).split())
     assert all(reason in words for reason in found["unavailable"].values())
     done = run("study", path, "--only", "hfo", "--json", status=3)
@@ -165,6 +153,11 @@ def test_a_dead_recording_gives_no_result(tmp_path):
         (("--dc-threshold", "nan"), "out of range"),
         (("--events", "nowhere.tsv"), "Check the path"),
         (("--spikes", "nowhere.tsv"), "Check the path"),
+        (("--zones", "nowhere.tsv"), "Check the path"),
+        (("--epoch", 0), "out of range"),
+        (("--emg", "TA"), "no channel 'TA'"),
+        (("--emg", "C3", "--channels", "C3"), "both EEG and EMG"),
+        (("--markers", "tone"), r"no marker 'tone'.* 'spike' \(1\)"),
         (("--channels", "Cz"), "no channel 'Cz'"),
     ],
 )

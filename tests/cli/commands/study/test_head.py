@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from support.studies import TEN_TWENTY
-from trieeg.cli.commands.study.figures.head import positions
+from trieeg.cli.commands.study.head import positions
 
 
 def test_positions_follow_a_standard_montage():

@@ -6,14 +6,10 @@ import re
 import numpy as np
 import pytest
 
-from support.command import run, strict_json
 from support.recordings import read_whole
+from support.study_command import document
 from trieeg.devices import open_source
 from trieeg.dsp.study.hfo import BANDS_HZ, analytic
-
-
-def document(*args):
-    return strict_json(run("study", *args, "--json").stdout)
 
 
 def test_the_onset_zone_ranks_lowest_and_the_largest_shifts_are_the_visible_ones(data):
@@ -41,7 +37,8 @@ def test_most_bursts_found_lie_on_a_mark(data):
     found = document(path, "--bipolar", "--only", "hfo")["hfo"]
     with path.with_name("hfo-2000hz-marks.csv").open() as file:
         marks = [_mark(*row) for row in list(csv.reader(file))[1:]]
-    for name, bursts in (("HFOs", found["events"]), ("all", found["events"] + found["transients"])):
+    tiers = found["events"], found["events"] + found["transients"], found["candidates"]
+    for name, bursts in zip(("HFOs", "with transients", "candidates"), tiers, strict=True):
         meet = np.array([[_overlap(mark, burst) for burst in bursts] for mark in marks])
         hit, true = meet.any(axis=1).sum(), meet.any(axis=0).sum()
         print(f"\n{name}: {hit} of {len(marks)} marks met; {true} of {len(bursts)} on a mark")
@@ -71,3 +68,41 @@ def _sizes(path, marks):
         ]
         sizes.append(envelope[round(start * rate) : round(stop * rate)].max() / np.median(envelope))
     return sizes
+
+
+@pytest.mark.parametrize(
+    ("name", "window", "uv", "ms"),
+    [
+        ("ccep_response", "early", 100.1, 18.6),
+        ("ccep_response", "late", 297.9, 104.5),
+        ("sep_median", "late", -7.1, 153.4),
+        ("oddball_visual", "slow", -4.4, 324),
+        ("oddball_auditory", "slow", 2.5, 391),
+    ],
+)
+def test_evoked_peaks_are_those_of_a_plain_average(data, name, window, uv, ms):
+    ears = ("--channels", "TP9+TP10") if "oddball" in name else ()
+    found = document(data / "evoked" / f"{name}.edf", "--only", "evoked", *ears)["evoked"]
+    (peaks,) = (found["contrast"] or found["responses"]["stim"])["peaks"].values()
+    print(f"\n{name}: {peaks[window]}")
+    assert peaks[window]["found"]
+    assert peaks[window]["uv"] == pytest.approx(uv, rel=0.12)
+    assert peaks[window]["ms"] == pytest.approx(ms, abs=4)
+
+
+def test_the_readiness_potential_is_largest_over_the_foot_area(data):
+    found = document(data / "evoked" / "readiness_foot.edf", "--only", "movement")["movement"]
+    sizes = found["readiness"]
+    print(f"\n{sizes['Cz']}")
+    assert min(sizes, key=lambda name: sizes[name]["uv"]) == "Cz"
+    assert (sizes["Cz"]["found"], sizes["Cz"]["peak_uv"]) == (True, pytest.approx(-14.4, abs=1))
+    assert sizes["Cz"]["peak_ms"] == pytest.approx(68, abs=10)
+
+
+def test_gamma_rides_on_theta_in_the_rat(data):
+    found = document(data / "evoked" / "pac_theta_gamma.edf", "--only", "coupling")["coupling"]
+    narrow = found["comodulogram"]
+    peak = narrow["peak_phase_hz"], narrow["peak_amplitude_hz"], narrow["peak_index"]
+    print(f"\n{peak}, {found['couplings'][0]['index']}")
+    assert peak == pytest.approx((8, 80, 0.0098), rel=0.15)
+    assert [each["found"] for each in found["couplings"]] == [True] * 4 + [False] * 2

@@ -2,12 +2,15 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import PathCollection
+from matplotlib.colors import Normalize
 from matplotlib.patches import Circle
 
+from trieeg.cli.commands.study.drawing import label
 from trieeg.cli.writing.report.figures import GREY
 from trieeg.stream.labels import site
 from trieeg.stream.types import Floats
@@ -15,6 +18,7 @@ from trieeg.stream.types import Floats
 # Tenths of the way from nasion to inion.
 _ROWS = {"N": 0, "Fp": 1, "AF": 2, "F": 3, "FC": 4, "FT": 4, "C": 5, "T": 5}
 _ROWS |= {"CP": 6, "TP": 6, "P": 7, "PO": 8, "O": 9, "I": 10}
+_MOST_NAMED = 32
 _RING = 0.8  # through Fpz, T7, Oz and T8
 
 
@@ -36,6 +40,27 @@ def draw_head(axes: Axes) -> None:
     axes.plot([-0.12, 0, 0.12], [0.99, 1.12, 0.99], color=GREY, linewidth=0.8)
     axes.set(xlim=(-1.12, 1.12), ylim=(-1.12, 1.15), aspect="equal", xticks=[], yticks=[])
     axes.spines[:].set_visible(False)
+
+
+def dots(
+    axes: Axes, places: Mapping[str, Floats], values: Mapping[str, float], scale: Normalize
+) -> PathCollection:
+    """Electrodes coloured by their values, on a head or a grid. One without a value is hollow."""
+    x, y = np.array(list(places.values())).T
+    crowded = len(places) > _MOST_NAMED
+    for name, (left, top) in () if crowded else places.items():
+        axes.annotate(
+            label(name),
+            (left, top),
+            (0, -9),
+            textcoords="offset points",
+            ha="center",
+            va="top",
+            size=6,
+        )
+    colours = [values.get(name, np.nan) for name in places]
+    size = 60 if crowded else 220
+    return axes.scatter(x, y, size, colours, norm=scale, edgecolors=GREY, plotnonfinite=True)
 
 
 def _position(name: str) -> tuple[float, float]:

@@ -5,16 +5,23 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
+from matplotlib.collections import LineCollection
 from matplotlib.colors import LinearSegmentedColormap, Normalize
 from matplotlib.figure import Figure
 
-from trieeg.cli.commands.study.figures.head import draw_head, positions
-from trieeg.cli.commands.study.figures.parts import Pictures, panels
-from trieeg.cli.commands.study.sections.table import words
+from trieeg.cli.commands.study.analysis import (
+    words,
+)
+from trieeg.cli.commands.study.drawing import (
+    Pictures,
+    panels,
+)
+from trieeg.cli.commands.study.head import draw_head, positions
 from trieeg.cli.writing.report.figures import BLUE, GREEN, GREY, ORANGE, PURPLE, RED
-from trieeg.dsp.study.recording import Recording
-from trieeg.dsp.study.segments import BANDS, MIN_WCC_FOR_LAG, NAMED_BANDS
-from trieeg.dsp.study.wcc import Runs, WccStudy
+from trieeg.dsp.study.courses import Runs
+from trieeg.dsp.study.regions import HUBS
+from trieeg.dsp.study.segments import BANDS, LEAST_LAG_MS, MIN_WCC_FOR_LAG, NAMED_BANDS, has_arrow
+from trieeg.dsp.study.wcc import WccStudy
 from trieeg.stream.types import Floats
 
 _COLOURS = ("black", BLUE, GREEN, ORANGE, PURPLE)
@@ -22,12 +29,20 @@ _MAPPED = ("onset-4", "onset-2", "onset+0", "end+0", "end+2")
 _RANGE = Normalize(0.3, 1)
 _SCALE = ScalarMappable(_RANGE, LinearSegmentedColormap.from_list("wcc", ["#fff7bc", ORANGE, RED]))
 _NEIGHBOURS = 4
-_LEAST_LAG_MS = 2.5  # half a sample
 _BOLDEST_LAG_MS = 25.0
+_LAGS = ScalarMappable(Normalize(0, _BOLDEST_LAG_MS), "viridis")
+_ABREAST = 5  # a row for each phase
 
 
-def draw(study: WccStudy, recording: Recording) -> Pictures:
-    places = positions(recording.names)
+def hub_band(runs: Runs, hub: str) -> str:
+    """6 or 8 Hz: the one in which more pairs pass the gates at onset, or else the source's."""
+    bands = ("6hz", "8hz") if hub in ("frontal", "temporal") else ("8hz", "6hz")
+    onset = runs.segments.index("onset+0")
+    return max(bands, key=lambda band: runs.hubs[hub].courses[band].pairs[onset])
+
+
+def wcc_pictures(study: WccStudy) -> Pictures:
+    places = positions(list(dict.fromkeys(name for pair in study.pairs for name in pair)))
     for name, runs in study.runs.items():
         title = f"{name.capitalize()} runs"
         yield (
@@ -41,10 +56,18 @@ def draw(study: WccStudy, recording: Recording) -> Pictures:
         if len(places) > 1:
             yield (
                 f"{title}: WCC between neighbouring electrodes, nose up and left on the left. An "
-                f"arrow points from the electrode that leads, by {_LEAST_LAG_MS} ms or more where "
+                f"arrow points from the electrode that leads, by {LEAST_LAG_MS} ms or more where "
                 f"the mean WCC reaches {MIN_WCC_FOR_LAG}, and grows with the lag up to "
                 f"{_BOLDEST_LAG_MS:g} ms. Pairs that fail the gates have no line.",
                 _maps(runs, study.pairs, places),
+            )
+        for hub in runs.hubs if places else ():
+            yield (
+                f"{title}: the {hub} hub ({' and '.join(HUBS[hub])}) at "
+                f"{words(hub_band(runs, hub))}, with every other electrode. Width is WCC. An arrow "
+                "points from the electrode that leads, and its colour is the lag. A title counts "
+                "the arrows from the hub into the other hemisphere.",
+                _hub_maps(runs, hub, study.pairs, places),
             )
 
 
@@ -52,7 +75,7 @@ def _course(runs: Runs) -> Figure:
     figure, (lines, image) = panels(1, 2, 3.4)
     for band, colour in zip(NAMED_BANDS, _COLOURS, strict=True):
         lines.plot(runs.all_pairs[band].mean, "o-", color=colour, markersize=3, label=words(band))
-    _segment_axis(lines, runs.segments)
+    segment_axis(lines, runs.segments)
     lines.set_ylabel("WCC")
     figure.legend(loc="outside upper left", ncols=len(NAMED_BANDS))
     narrow = BANDS[len(NAMED_BANDS) :]
@@ -75,13 +98,13 @@ def _regions(runs: Runs) -> Figure:
                 sides = runs.sides[region][band]
                 for side, colour in ((sides.left, BLUE), (sides.right, RED)):
                     axes.plot(side.mean, ".-", color=colour, linewidth=0.8, markersize=2)
-            _segment_axis(axes, runs.segments)
+            segment_axis(axes, runs.segments)
             axes.tick_params(labelsize=6)
             axes.set_title("" if row else words(band))
     return figure
 
 
-def _segment_axis(axes: Axes, segments: Sequence[str]) -> None:
+def segment_axis(axes: Axes, segments: Sequence[str]) -> None:
     during = segments.index("onset+0") - 0.5, segments.index("end+0") - 0.5
     axes.axvspan(*during, color=GREY, alpha=0.15, linewidth=0)
     axes.set_xticks(range(len(segments)), segments, rotation=90)
@@ -117,9 +140,38 @@ def _maps(runs: Runs, pairs: Sequence[tuple[str, str]], places: dict[str, Floats
 def _link(axes: Axes, first: Floats, second: Floats, wcc: float, lag_ms: float) -> None:
     if np.isfinite(wcc):
         axes.plot(*zip(first, second, strict=True), color=_SCALE.to_rgba(np.array(wcc)), lw=2)
-    if wcc >= MIN_WCC_FOR_LAG and abs(lag_ms) >= _LEAST_LAG_MS:
+    if wcc >= MIN_WCC_FOR_LAG and abs(lag_ms) >= LEAST_LAG_MS:
         middle, step = (first + second) / 2, np.sign(lag_ms) * (second - first) / 10
         size = 8 + 8 * min(1, abs(lag_ms) / _BOLDEST_LAG_MS)
         style = {"arrowstyle": "-|>", "mutation_scale": size, "color": "black", "lw": 0}
         style |= {"shrinkA": 0, "shrinkB": 0}
         axes.annotate("", tuple(middle + step), tuple(middle - step), arrowprops=style)
+
+
+def _hub_maps(
+    runs: Runs, name: str, pairs: Sequence[tuple[str, str]], places: dict[str, Floats]
+) -> Figure:
+    hub, band = runs.hubs[name], hub_band(runs, name)
+    ends = np.array([[places[each] for each in pairs[pair]] for pair in hub.pairs])
+    figure, grid = panels(3, _ABREAST, 5.6)
+    during, after = runs.segments.index("onset+0"), runs.segments.index("end+0")
+    cells = [*range(after), *range(2 * _ABREAST, 3 * _ABREAST)]
+    for segment, axes in enumerate(grid[cell] for cell in cells):
+        wcc, lag = (table[band][list(hub.pairs), segment] for table in (runs.wcc, runs.lag_ms))
+        widths, timed = 0.2 + 2 * np.nan_to_num(_RANGE(wcc).data) ** 2, has_arrow(wcc, lag)
+        plain = np.isfinite(wcc) & ~timed
+        axes.add_collection(LineCollection(list(ends[plain]), color="#cbd2d9", lw=widths[plain]))
+        for (start, stop), width, ms in zip(ends[timed], widths[timed], lag[timed], strict=True):
+            tail, tip = (start, stop) if ms > 0 else (stop, start)
+            colour = _LAGS.to_rgba(np.array(abs(ms)))
+            style = {"head_width": 0.09, "length_includes_head": True, "zorder": 3}
+            axes.arrow(*tail, *(tip - tail), width=0.012 * width, color=colour, lw=0, **style)
+        draw_head(axes)
+        axes.plot(*np.array(list(places.values())).T, "o", color=GREY, markersize=2)
+        count = f": {hub.spread[band][segment]}" if runs.events_by_segment[segment] else ": no data"
+        weight = "bold" if during <= segment < after else "normal"
+        axes.set_title(runs.segments[segment] + count, loc="center", weight=weight)
+    for spare in grid[after : 2 * _ABREAST]:
+        spare.set_visible(False)
+    figure.colorbar(_LAGS, ax=grid, label="lag, ms", shrink=0.4, extend="max")
+    return figure

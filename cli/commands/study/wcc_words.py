@@ -1,33 +1,62 @@
-"""WCC around discharges, in words and tables."""
+"""WCC in words and tables, for one recording or many."""
 
 from collections.abc import Iterator, Sequence
 
-from trieeg.cli.commands.study.sections.table import NOTHING, Part, Table, p_value, words
+from trieeg.cli.commands.study.analysis import (
+    NOTHING,
+    Part,
+    Table,
+    change_words,
+    p_value,
+    several,
+    words,
+)
+from trieeg.cli.commands.study.wcc_figures import hub_band
 from trieeg.cli.writing.text import counted, number
+from trieeg.dsp.study.courses import Comparison, Course, Runs, SegmentTest
 from trieeg.dsp.study.segments import NAMED_BANDS, UNGATED
 from trieeg.dsp.study.statistics import ALPHA
-from trieeg.dsp.study.wcc import Comparison, Course, Runs, SegmentTest, WccStudy
+from trieeg.dsp.study.wcc import WccStudy
 
-_WHY_EVENTS = (
-    "Trust the test over events. The source's test takes electrode pairs as independent samples, "
-    "but pairs share electrodes, a reference and the same 2 s of signal, so chance alone often "
-    "passes it. Discharges are separate happenings. That test needs two of them or more, and "
-    "speaks for this person only."
-)
 _TESTS = ("pairs: F", "p", "Bonf./BH", "events: F", "p", "Bonf./BH")
 
 
-def describe(study: WccStudy) -> Iterator[Part]:
-    yield _WHY_EVENTS
+def wcc_findings(study: WccStudy, event: str) -> Iterator[str]:
+    """`event` is what a sample is called."""
+    for name, runs in study.runs.items():
+        title = f"{name.capitalize()} runs"
+        if (rise := runs.rise[UNGATED]) is None:
+            yield f"{title}: no {event} has signal both before and during it."
+            continue
+        yield (
+            f"{title}: theta WCC is {rise.first:.2f} before and {rise.second:.2f} during. "
+            + change_words(rise, event)
+        )
+        onset = runs.segments.index("onset+0")
+        spread = [
+            f"{hub} {each.spread[band][onset]} of {each.crossing_pairs} ({words(band)}; up to "
+            f"{max(each.spread[band][:onset])} before)"
+            for hub, each in runs.hubs.items()
+            if each.spread[band := hub_band(runs, hub)][onset]
+        ]
+        if runs.hubs:
+            yield (
+                f"{title}: pairs in which a hub leads the other hemisphere at onset: "
+                f"{', '.join(spread) or 'none'}."
+            )
+    yield from study.notes
+
+
+def wcc_tables(study: WccStudy, event: str) -> Iterator[Part]:
     yield (
         f"Bonf./BH counts the pairs of segments that differ at {ALPHA} after Bonferroni's and "
         "after Benjamini and Hochberg's correction. Bands are not corrected for. A mean in "
         "brackets rests on under half of the pairs, as the source's gates took out the rest."
     )
-    yield from study.notes
     for name, runs in study.runs.items():
         title = f"{name.capitalize()} runs"
-        sizes = f"{counted(len(runs.discharges), 'discharge')}, {counted(len(study.pairs), 'pair')}"
+        events = len(runs.discharges) or max(runs.events_by_segment)
+        sizes = f"{several(events, event)}, {counted(len(study.pairs), 'pair')}"
         yield Table(
             f"{title}: mean WCC in each 2 s ({sizes})",
             ("from", "events", *map(words, NAMED_BANDS)),
@@ -44,6 +73,7 @@ def describe(study: WccStudy) -> Iterator[Part]:
         yield Table(f"{title}: ANOVA in 1 Hz bands", ("band", *_TESTS), rows[named:], True)
         yield from _against_onset(title, runs)
         yield from _regions(title, runs)
+        yield from _hubs(title, runs)
 
 
 def _mean(runs: Runs, band: str, segment: int) -> str:
@@ -91,6 +121,26 @@ def _regions(title: str, runs: Runs) -> Iterator[Table]:
             yield Table(f"{about}: ANOVA by region", ("region", *_TESTS), by_region(band), detail)
         if runs.sides:
             yield Table(f"{about}: segments where the sides differ", headers, by_side(band), detail)
+
+
+def _hubs(title: str, runs: Runs) -> Iterator[Table]:
+    if not runs.hubs:
+        return
+    rows = [
+        (f"{name}, {words(band)}", *_tests(course))
+        for name, hub in runs.hubs.items()
+        for band, course in hub.courses.items()
+    ]
+    yield Table(f"{title}: ANOVA by hub", ("hub", *_TESTS), rows, True)
+    columns = [(name, band) for name in runs.hubs for band in ("6hz", "8hz")]
+    yield Table(
+        f"{title}: pairs in which a hub leads the other hemisphere",
+        ("from", *(f"{name} {words(band)}" for name, band in columns)),
+        [
+            (segment, *(str(runs.hubs[name].spread[band][k]) for name, band in columns))
+            for k, segment in enumerate(runs.segments)
+        ],
+    )
 
 
 def _tests(course: Course) -> tuple[str, ...]:
