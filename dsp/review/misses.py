@@ -5,6 +5,7 @@ import math
 from dataclasses import dataclass
 
 from trieeg.dsp.grid import HOP_S
+from trieeg.dsp.review.episodes import Episode
 
 MOST_MISSES = 20
 LEAST_SCORE = 0.25  # ordinary EEG stays below
@@ -20,6 +21,12 @@ class Miss:
     score: float
     t: float
     onset: float
+
+    @property
+    def episode(self) -> Episode:
+        said = f"the score reached {math.floor(100 * self.score)}% of the alarm's level"
+        length = self.t - self.onset
+        return Episode(kind="miss", onset=self.onset, duration=length, alert_t=self.t, message=said)
 
 
 class Misses:

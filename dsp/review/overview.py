@@ -12,9 +12,11 @@ from trieeg.dsp.measures.spectrum import BIN_HZ, bins
 from trieeg.dsp.measuring import Measures
 from trieeg.dsp.results import Alert, Features
 from trieeg.dsp.review.columns import Columns, Series
+from trieeg.dsp.review.misses import Misses
 from trieeg.stream.types import Floats
 
 SPECTROGRAM_HZ = (1.0, 30.5)
+SPECTROGRAM_DB = (-10, 30)  # of 1 µV²/Hz; the same in every picture, so that they compare
 _BINS = bins(*SPECTROGRAM_HZ)
 _FREQUENCIES_HZ = np.arange(*SPECTROGRAM_HZ, BIN_HZ)
 
@@ -49,6 +51,7 @@ class Trends:
     """
 
     watched: Series
+    nearness: Series
     theta_wcc: Series
     wcc_threshold: Series
     mean_frequency_hz: Series
@@ -58,6 +61,14 @@ class Trends:
     gamma_mse: Series
     spectrograms: tuple[Series, ...]
     frequencies_hz: Floats
+
+    @property
+    def mean_spectrogram_db(self) -> Floats:
+        """Over the channels that had a signal."""
+        power = np.array([series.mean for series in self.spectrograms])
+        count = np.isfinite(power).sum(axis=0)
+        mean = np.nansum(power, axis=0) / np.where(count, count, np.nan)
+        return np.asarray(10 * np.log10(np.maximum(mean, 1e-9)))
 
 
 class Overview:
@@ -76,9 +87,10 @@ class Overview:
         self.watched_s = self.fully_watched_s = self.learning_s = self.blind_s = 0.0
         self.watched: tuple[str, ...] = ()
         self.last_fd: float | None = None
+        self.misses = Misses()
         self._seizing = False
         self._hops: dict[str, Counter[str]] = {name: Counter() for name in channels}
-        self._sizes = [1] * 5 + [len(channels)] * 3 + [len(_FREQUENCIES_HZ)] * len(channels)
+        self._sizes = [1] * 6 + [len(channels)] * 3 + [len(_FREQUENCIES_HZ)] * len(channels)
         self._columns = Columns(sum(self._sizes), HOP_S)
 
     @property
@@ -103,8 +115,11 @@ class Overview:
             self.last_fd = features.fd
         for name, state in features.quality.items():
             self._hops[name][state] += 1
+        nearness = getattr(features, "seizure_nearness", None)
+        self.misses.add(features.t, nearness)
         values = (
             bool(watched),
+            nearness,
             features.theta_wcc,
             watch.wcc_threshold,
             features.mean_frequency_hz,
@@ -125,11 +140,12 @@ class Overview:
     def trends(self, duration: float) -> Trends:
         whole = self._columns.series(math.ceil(duration / HOP_S))
         firsts = np.cumsum([0, *self._sizes[:-1]]).tolist()
-        watched, wcc, threshold, frequency, fd, good, live, gamma, *spectrograms = map(
+        watched, nearness, wcc, threshold, frequency, fd, good, live, gamma, *spectrograms = map(
             whole.rows, firsts, self._sizes
         )
         return Trends(
             watched=watched,
+            nearness=nearness,
             theta_wcc=wcc,
             wcc_threshold=threshold,
             mean_frequency_hz=frequency,

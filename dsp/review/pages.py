@@ -98,5 +98,7 @@ def _filter_run(run: Floats, rate: float, filters: Filters, margin: int) -> Floa
     least = samples + 2 * margin
     size = min(odd * 2 ** math.ceil(math.log2(least / odd)) for odd in (1, 3, 5) if odd <= least)
     padded = np.pad(run, ((0, 0), (margin, size - samples - margin)), "symmetric")
-    spectrum = np.fft.rfft(padded) * filters.gain(np.fft.rfftfreq(size, 1 / rate))
+    spectrum = np.fft.rfft(padded) * filters.gain(
+        np.linspace(0, size // 2 * rate / size, size // 2 + 1)
+    )
     return np.fft.irfft(spectrum, size)[:, margin : margin + samples]

@@ -7,8 +7,6 @@ from typing import IO
 from trieeg.cli.writing.text import printable
 from trieeg.dsp import Features
 
-FIRST_COLUMNS = '"t","mean_frequency_hz"'
-
 
 class FeatureTable:
     """A header is quoted and begins with a word of ours, so no label can become a formula."""

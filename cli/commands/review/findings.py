@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from trieeg.cli.commands.review.analysis import Review
-from trieeg.cli.commands.review.words import moment, time_of_day
+from trieeg.cli.commands.review.words import moment, readers_word, time_of_day
 from trieeg.cli.writing.event_words import title
 from trieeg.cli.writing.text import counted, length, share
 from trieeg.dsp import Alert
@@ -13,6 +13,7 @@ from trieeg.dsp.screening.reasons import Reason
 
 WELL_WATCHED = 0.9  # under this share, the reader is warned about what was not seen
 _MOST_NAMED = 3
+_AS_LONG_AS_A_SEIZURE_S = 10.0
 
 
 @dataclass(frozen=True)
@@ -26,13 +27,39 @@ class Finding:
 
 def findings(review: Review) -> list[Finding]:
     """The most important first."""
-    parts = (_origin, _seizures, _coverage, _agreement, _lesser_events, _faults, _fd)
+    parts = (_origin, _reader, _seizures, _coverage, _agreement, _lesser_events, _faults, _fd)
     return [finding for part in parts for finding in part(review)]
 
 
 def _origin(review: Review) -> Iterator[Finding]:
     if review.engine.info.simulated:
         yield Finding("SIMULATED.", "A program made this signal. It comes from no person.", True)
+    if review.wrong_rate:
+        yield Finding(
+            "The rate of this recording is in doubt.",
+            "Its times and frequencies, and all that is found from them, may be wrong. Do as "
+            "the warning says.",
+            True,
+        )
+
+
+def _reader(review: Review) -> Iterator[Finding]:
+    reading = review.reading
+    if not reading.begun:
+        return
+    marked = counted(len(reading.seizures), "seizure") if reading.seizures else "no seizure"
+    extent = "all of the recording" if reading.fully_read else "a reading that is not finished"
+    detail = []
+    if added := reading.count("added"):
+        detail.append(f"The detector raised no alarm for {added:,}.")
+    if alarms := review.alarms:
+        said = Counter(readers_word(review, alarm) for alarm in alarms)
+        listed = ", ".join(f"{count:,} {word}" for word, count in sorted(said.items()))
+        detail.append(f"The detector's alarms: {listed}.")
+    detail.append("The findings below are the detector's alone.")
+    yield Finding(
+        f"A reader marked {marked}, in {extent}.", " ".join(detail), bool(reading.seizures)
+    )
 
 
 def _seizures(review: Review) -> Iterator[Finding]:
@@ -118,12 +145,16 @@ def _named(review: Review, alerts: tuple[Alert, ...]) -> str:
 
 def _lesser_events(review: Review) -> Iterator[Finding]:
     if discharges := review.of_kind("discharge"):
-        runs = Counter(event.run for event in discharges if event.run)
-        kinds = ", ".join(f"{count:,} {run}" for run, count in runs.most_common())
+        longest = max(discharges, key=lambda event: event.duration)
+        lasted = f"{length(longest.duration)}, from {moment(review, longest.onset)}"
+        long = longest.duration >= _AS_LONG_AS_A_SEIZURE_S
+        advice = " One of this length may be a seizure that was missed: have its traces read."
         yield Finding(
-            f"{counted(len(discharges), 'brief discharge')}{f' ({kinds})' if kinds else ''}.",
-            "These are runs of rhythmic waves that did not reach the seizure alarm. Normal "
-            "rhythms and artefacts can cause them too.",
+            f"{counted(len(discharges), 'discharge')} without an alarm"
+            f"{': ' if len(discharges) == 1 else ', the longest '}{lasted}.",
+            "A discharge is a run of rhythmic waves that did not reach the seizure alarm. Normal "
+            f"rhythms and artefacts can cause them too.{advice if long else ''}",
+            long,
         )
     if raised := len(review.wcc_rises):
         near = raised - len(review.of_kind("wcc_rise"))
@@ -145,14 +176,14 @@ def _faults(review: Review) -> Iterator[Finding]:
 
 
 def _fd(review: Review) -> Iterator[Finding]:
-    first, last = review.engine.screener.result(), review.overview.last_fd
+    first, last = review.engine.screener.result(), review.fd_last
     values = []
-    if first.fd is not None:
-        values.append(f"{first.fd:.2f} in the first usable minute")
-    if last is not None and last != first.fd:
+    if review.fd_first is not None:
+        values.append(f"{review.fd_first:.2f} in the first usable minute")
+    if last is not None and last != review.fd_first:
         values.append(f"{last:.2f} in the last usable minute")
     if not values:
-        why = review.engine.unavailable.get("fd") or (
+        why = review.unavailable.get("fd") or (
             f"It needs a clean minute of resting EEG. {Reason(first.reason_code or '').cause}"
         )
         yield Finding("No FD, the dementia screening score.", why)

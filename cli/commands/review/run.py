@@ -1,28 +1,28 @@
-"""The command from end to end."""
+"""The review of one recording, from end to end."""
 
 from contextlib import ExitStack
 from pathlib import Path
 
 from trieeg.cli.commands.review import summary
-from trieeg.cli.commands.review.analysis import Review, analyse
+from trieeg.cli.commands.review.analysis import Analysis, Review
 from trieeg.cli.commands.review.features_csv import FeatureTable
 from trieeg.cli.commands.review.findings import WELL_WATCHED
+from trieeg.cli.commands.review.notes.labels import write_labels
 from trieeg.cli.commands.review.outputs import Outputs
+from trieeg.cli.commands.review.request import Request
 from trieeg.cli.reading.events_tsv import Event, events_beside, write_events
-from trieeg.cli.reading.flags import FileFlags
 from trieeg.cli.writing.as_json import to_json
 from trieeg.cli.writing.files import result_file
 from trieeg.cli.writing.terminal import console, progress, tell, warn
 from trieeg.cli.writing.text import share
-from trieeg.dsp.engine import Engine
-from trieeg.stream import InputError, Source
+from trieeg.stream import InputError
 
 
-def run_review(
-    path: Path, flags: FileFlags, sensitivity: str | None, outputs: Outputs, *, as_json: bool
-) -> None:
-    outputs.check(path)
-    review = review_file(path, flags, sensitivity, outputs.features)
+def run_review(request: Request, outputs: Outputs, *, as_json: bool) -> None:
+    options = "--html", "--events", "--reader-events", "--features"
+    outputs.allow(*options, because="it is the diary's. Name a folder, or use --features.")
+    outputs.check(request.path)
+    review = review_file(request, outputs.features)
     for warning in review.warnings:
         warn(warning)
     try:
@@ -31,39 +31,39 @@ def run_review(
         if outputs.html:
             from trieeg.cli.commands.review.page.write import write_review
 
-            with _open(path, flags) as again:
+            with request.open() as again:
                 write_review(outputs.html, review, again)
+        if outputs.reader_events:
+            _write_readers_seizures(review, outputs.reader_events)
     finally:  # a file that cannot be written does not cost the findings
         if as_json:
             print(to_json(summary.as_json(review)))
         else:
             summary.show(review, console())
-    for written in filter(None, vars(outputs).values()):
+    for written in outputs.given.values():
         tell(f"Wrote {written}")
 
 
-def review_file(
-    path: Path, flags: FileFlags, sensitivity: str | None = None, features: Path | None = None
-) -> Review:
+def review_file(request: Request, features: Path | None = None) -> Review:
     """Analyse a recording, writing its features on the way if a path for them is given."""
     with ExitStack() as stack:
-        source = stack.enter_context(_open(path, flags))
-        engine = Engine(
-            source.info, channels=flags.channels, mains=flags.mains, sensitivity=sensitivity
-        )
+        source = stack.enter_context(request.open())
+        analysis = Analysis(request, source)
         table = FeatureTable(stack.enter_context(result_file(features))) if features else None
-        advance = stack.enter_context(progress(f"Reviewing {path.name}", source.info.duration))
-        return analyse(path, source, engine, table, advance)
+        bar = progress(f"Reviewing {request.path.name}", source.info.duration)
+        advance = stack.enter_context(bar)
+        for t in analysis.steps(table):
+            advance(t)
+        return analysis.result()
 
 
-def _open(path: Path, flags: FileFlags) -> Source:
-    """Only ever a file, even one named `sim`: a stream has no end to review up to."""
-    if not path.exists():
+def _write_readers_seizures(review: Review, path: Path) -> None:
+    if not review.reading.fully_read:
         raise InputError(
-            f"There is no file {path}. Check the path. To review a headset or the simulator, "
-            "record it first: trieeg monitor SOURCE --record FILE.bdf"
+            f"{review.path.name} is not marked as fully read, and labels would call what was not "
+            "read free of seizures. Read it with --browse, and mark it there."
         )
-    return flags.open(str(path.absolute()))
+    write_labels(path, review.reading, review.engine.info.start_time, review.duration)
 
 
 def _write_seizures(review: Review, path: Path) -> None:

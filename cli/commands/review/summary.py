@@ -12,7 +12,7 @@ from rich.text import Text
 from trieeg.cli.commands.review.analysis import Review
 from trieeg.cli.commands.review.findings import findings
 from trieeg.cli.commands.review.logged import entries
-from trieeg.cli.commands.review.words import event_name, event_notes, moment
+from trieeg.cli.commands.review.words import entry_name, event_name, event_notes, moment
 from trieeg.cli.writing.events import as_event
 from trieeg.cli.writing.text import length, printable, share
 from trieeg.dsp.review.episodes import most_serious
@@ -41,7 +41,7 @@ def as_json(review: Review) -> dict[str, Any]:
         "lost_samples": engine.lost_samples,
         "findings": [f"{each.headline} {each.detail}".strip() for each in findings(review)],
         "warnings": review.warnings,
-        "unavailable": engine.unavailable,
+        "unavailable": review.unavailable,
         "watched_s": overview.watched_s,
         "fully_watched_s": overview.fully_watched_s,
         "quality_s": overview.quality_s,
@@ -49,8 +49,8 @@ def as_json(review: Review) -> dict[str, Any]:
         "alerts": [as_event(alert) for alert in review.alerts],
         "gaps": [as_event(gap) for gap in review.gaps],
         "markers": [as_event(marker) for marker in review.markers],
-        "fd": overview.last_fd,
-        "fd_first": engine.screener.result().fd,
+        "fd": review.fd_last,
+        "fd_first": review.fd_first,
         "fd_range": review.fd_range,
         "measures": {
             "mean_frequency_hz": Spread.of(trends.mean_frequency_hz),
@@ -60,6 +60,9 @@ def as_json(review: Review) -> dict[str, Any]:
             },
         },
         "log": _log(review),
+        "wrong_rate": review.wrong_rate,
+        "misses": overview.misses.nearest(),
+        "reader": review.reading.as_json(),
     }
 
 
@@ -115,6 +118,11 @@ def show(review: Review, console: Console) -> None:
         for event in events
     ]
     _section(console, "Events, by time since the start", rows, len(review.events), "most serious")
+    said = [
+        (moment(review, entry.onset), entry_name(entry), length(entry.duration), entry.note)
+        for entry in review.reading.entries[:_MOST_EVENTS]
+    ]
+    _section(console, "The reader's word", said, len(review.reading.entries), "first")
     notes = [(moment(review, marker.t), marker.text) for marker in review.markers[:_MOST_MARKERS]]
     _section(console, "Markers", notes, len(review.markers), "first")
     quality = list(quality_lines(review).items())

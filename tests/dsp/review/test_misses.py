@@ -14,7 +14,9 @@ def nearest(seconds, *humps):
 
 
 def test_each_hump_is_one_miss_and_the_highest_comes_first():
-    found = nearest(600, (100, 0.5, 8), (110, 0.4, 4), (300, 0.9, 100), (500, 0.1, 5), (599, 0.6, 4))
+    found = nearest(
+        600, (100, 0.5, 8), (110, 0.4, 4), (300, 0.9, 100), (500, 0.1, 5), (599, 0.6, 4)
+    )
     assert [(miss.t, miss.score) for miss in found] == [(300, 0.9), (599, 0.6), (100, 0.5)]
     assert 92 <= found[2].onset <= 96
 

@@ -13,6 +13,7 @@ from trieeg.cli.commands.review.analysis import Review
 from trieeg.cli.commands.review.page.panels import (
     CHANNEL_COLOURS,
     EVENT_COLOURS,
+    EVENT_GROUPS,
     INK,
     colour_key,
     explain_empty,
@@ -20,10 +21,12 @@ from trieeg.cli.commands.review.page.panels import (
     short,
     stacked,
 )
+from trieeg.cli.writing.report.figures import GREEN
 from trieeg.dsp.review.episodes import MARGIN_S, Episode
 from trieeg.dsp.review.excerpts import SCALOGRAM_HZ, Excerpt, Span
 from trieeg.stream import Marker
 
+LEAD_S = 30.0  # shown before a marker, since the key is pressed after the fact
 _READABLE_S = 32.0  # in a wider picture, single waves run together
 _SCALOGRAM_DB = Normalize(-40, 0)
 _TICKS_HZ = (2, 4, 8, 16, 30)
@@ -42,6 +45,8 @@ def views(event: Episode, duration: float) -> list[View]:
     def around(start: float, stop: float) -> Span:
         return Span(max(0.0, start - MARGIN_S), min(duration, stop + MARGIN_S))
 
+    if event.kind == "marker":
+        return [View("Around the marker", around(event.onset + MARGIN_S - LEAD_S, event.onset))]
     whole = around(event.onset, event.end)
     if whole.stop - whole.start <= _READABLE_S:
         return [View("Whole event", whole)]
@@ -70,7 +75,7 @@ class Closeup:
         self._scalogram.set(xticks=[], ylabel="Scalogram\nHz")
         self._scalogram.set_yticks(np.log2(_TICKS_HZ), list(map(str, _TICKS_HZ)))
         self._wcc.set(ylim=(0, 1.05), yticks=(0, 0.5, 1), ylabel="Theta\nWCC")
-        self._wcc.set_xlabel("Seconds from onset")
+        self._wcc.set_xlabel("Seconds from its start")
         colour_key(self._figure, [self._scalogram], ScalarMappable(_SCALOGRAM_DB), "dB")
 
     def draw(self, event: Episode, view: View, excerpt: Excerpt) -> Figure:
@@ -89,9 +94,11 @@ class Closeup:
 
     def _annotate(self, event: Episode, span: Span) -> None:
         traces, wcc = self._traces, self._wcc
+        colour = EVENT_COLOURS.get(event.kind, GREEN)
         for panel in (traces, wcc):
-            panel.axvspan(0, event.duration, color=EVENT_COLOURS[event.kind], alpha=0.1, lw=0)
-        for t, kind in ((event.alert_t, event.kind), (event.wcc_rise_t, "wcc_rise")):
+            panel.axvspan(0, event.duration, color=colour, alpha=0.1, lw=0)
+        alert_t = event.alert_t if event.kind in EVENT_GROUPS else None
+        for t, kind in ((alert_t, event.kind), (event.wcc_rise_t, "wcc_rise")):
             if t is not None:
                 panel = wcc if kind == "wcc_rise" else traces
                 panel.axvline(t - event.onset, color=EVENT_COLOURS[kind], lw=1, ls="--")

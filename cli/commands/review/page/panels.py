@@ -11,7 +11,7 @@ from trieeg.cli.writing.text import printable
 
 WIDTH_IN = 9.0
 CHANNEL_COLOURS = (BLUE, ORANGE, GREEN)
-EVENT_COLOURS = {"seizure": RED, "discharge": PURPLE, "wcc_rise": BLUE}
+EVENT_COLOURS = {"seizure": RED, "discharge": PURPLE, "wcc_rise": BLUE, "miss": ORANGE}
 EVENT_GROUPS = {
     "seizure": "Possible seizures",
     "discharge": "Discharges",

@@ -22,12 +22,12 @@ from trieeg.cli.commands.review.page.panels import (
 from trieeg.cli.writing.report.figures import BLUE, GREEN, GREY, ORANGE, RED
 from trieeg.cli.writing.text import clock
 from trieeg.dsp.review.columns import Series
+from trieeg.dsp.review.overview import SPECTROGRAM_DB
 from trieeg.stream.types import Floats
 
 _TICK_STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200)
 _MOST_TICKS = 9
 _SLOTS = 900  # about the timeline's width in pixels
-_SPECTROGRAM_DB = (-10, 30)  # of 1 µV²/Hz; the same on every page, so that pages compare
 _EMPTY = "#eef0f3"
 _BAR = 0.7
 
@@ -38,6 +38,10 @@ def timeline(review: Review) -> Figure:
         (name, EVENT_COLOURS[kind], [(each.onset, each.end) for each in shown if each.kind == kind])
         for kind, name in EVENT_GROUPS.items()
     ]
+    if review.reading.begun:
+        marks.insert(
+            0, ("Reader's seizures", GREEN, [(s.onset, s.end) for s in review.reading.seizures])
+        )
     marks.append(("Markers", INK, [(m.t, m.t + m.duration) for m in review.markers]))
     marks.append(("Gaps", INK, [(gap.t, gap.t + gap.duration) for gap in review.gaps]))
     if review.log:
@@ -73,7 +77,7 @@ def spectrogram(review: Review) -> Figure:
     figure, panels = stacked([1.15] * len(trends.spectrograms), 0.12)
     half = (trends.frequencies_hz[1] - trends.frequencies_hz[0]) / 2
     hz = np.append(trends.frequencies_hz - half, trends.frequencies_hz[-1] + half)
-    low, high = _SPECTROGRAM_DB
+    low, high = SPECTROGRAM_DB
     for panel, name, series in zip(
         panels, review.engine.channels, trends.spectrograms, strict=True
     ):
@@ -88,12 +92,20 @@ def spectrogram(review: Review) -> Figure:
 
 def trends(review: Review) -> Figure:
     whole, names = review.trends, review.engine.channels
-    with_fd = review.overview.last_fd is not None
-    figure, panels = stacked([1.05] * (3 + with_fd), 0.32)
-    wcc, entropy, frequency = panels[:3]
-    titles = ("Theta WCC", "Gamma entropy", "Mean frequency, 6 to 13 Hz", "Rolling FD")
+    with_fd = review.fd_last is not None
+    figure, panels = stacked([1.05] * (4 + with_fd), 0.32)
+    score, wcc, entropy, frequency = panels[:4]
+    titles = (
+        "Detector's score, where 1 is the alarm",
+        "Theta WCC",
+        "Gamma entropy",
+        "Mean frequency, 6 to 13 Hz",
+        "Rolling FD",
+    )
     for panel, title in zip(panels, titles, strict=False):
         panel.set_title(title, pad=3)
+    if _drawn(score, whole.nearness, "Nothing could be watched."):
+        score.set_ylim(0, 1.05)
     if _drawn(wcc, whole.theta_wcc, review.engine.unavailable.get("theta_wcc")):
         threshold = whole.wcc_threshold
         wcc.plot(threshold.centres, threshold.mean[0], color=RED, lw=0.8, label="warning level")
@@ -104,7 +116,7 @@ def trends(review: Review) -> Figure:
     if _drawn(frequency, whole.mean_frequency_hz, None):
         frequency.set(ylim=(6, 13), ylabel="Hz")
     if with_fd:
-        _drawn(panels[3], whole.fd, None)
+        _drawn(panels[4], whole.fd, None)
     _time_axis(panels, review)
     return figure
 

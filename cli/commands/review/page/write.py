@@ -9,8 +9,8 @@ from trieeg.cli.commands.review.analysis import Review
 from trieeg.cli.commands.review.findings import findings
 from trieeg.cli.commands.review.logged import entries
 from trieeg.cli.commands.review.page import whole
-from trieeg.cli.commands.review.page.closeups import markers_in
-from trieeg.cli.commands.review.page.gallery import Gallery
+from trieeg.cli.commands.review.page.closeups import LEAD_S, markers_in
+from trieeg.cli.commands.review.page.gallery import MOST_MARKERS, Gallery
 from trieeg.cli.commands.review.page.panels import EVENT_GROUPS
 from trieeg.cli.writing.event_words import title
 from trieeg.cli.writing.report.figures import data_uri
@@ -50,6 +50,8 @@ def write_review(path: Path, review: Review, chunks: Iterable[Chunk]) -> None:
             markers_in=markers_in,
             words=words,
             margin_s=MARGIN_S,
+            lead_s=LEAD_S,
+            most_pictured_markers=MOST_MARKERS,
             most_rows=MOST_ROWS,
             most_markers=_MOST_MARKERS,
         )

@@ -1,0 +1,1 @@
+"""`review FILE --browse`: the whole recording in a web browser."""

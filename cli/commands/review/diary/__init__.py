@@ -1,0 +1,1 @@
+"""`review FOLDER`: many recordings as a diary for each person."""
