@@ -16,6 +16,7 @@ from trieeg.cli.writing.event_words import title
 from trieeg.cli.writing.report.figures import data_uri
 from trieeg.cli.writing.report.page import write_page
 from trieeg.cli.writing.terminal import progress
+from trieeg.cli.writing.text import counted, length
 from trieeg.dsp.review.episodes import MARGIN_S
 from trieeg.stream import Chunk
 
@@ -49,6 +50,8 @@ def write_review(path: Path, review: Review, chunks: Iterable[Chunk]) -> None:
             gallery=gallery,
             markers_in=markers_in,
             words=words,
+            counted=counted,
+            length=length,
             margin_s=MARGIN_S,
             lead_s=LEAD_S,
             most_pictured_markers=MOST_MARKERS,
