@@ -67,12 +67,16 @@ class Timeline:
 
     After a pause that may be a loss, samples are held until later ones settle it, which takes
     `SETTLE_S` of their clock. Call `flush` when no more will come.
+
+    Attributes:
+        behind_s: The sender's backlog, if known. It can drop that much without a pause.
     """
 
     def __init__(self, rate: float, counter: Counter | None = None) -> None:
         self._rate = rate
         self._counter = counter
         self.position = 0  # just after the last sample handed out
+        self.behind_s = 0.0
         self._data: Floats = np.empty((0, 0))  # held: channels x samples
         self._clocks = np.empty((2, 0))  # held: stamps and arrivals, NaN if unknown
         self._skips = np.empty(0, np.int64)  # held: what the counter says precedes each sample
@@ -86,6 +90,11 @@ class Timeline:
     def holding(self) -> bool:
         """Whether samples are waiting for a place."""
         return self._skips.size > 0
+
+    @property
+    def newest(self) -> tuple[float, float]:
+        """The stamp and the arrival of the last sample handed out, NaN if unknown."""
+        return float(self._last_clocks[_STAMP, 0]), float(self._last_clocks[_ARRIVAL, 0])
 
     def push(
         self,
@@ -141,16 +150,16 @@ class Timeline:
 
     def _release(self, *, final: bool) -> list[Chunk]:
         steps = self._clocks - np.concatenate([self._last_clocks, self._clocks[:, :-1]], axis=1)
-        paused = np.where(np.isnan(steps[_STAMP]), steps[_ARRIVAL], steps[_STAMP]) > (
-            _JITTER_S + 1 / self._rate
-        )
-        paused[0] |= self._restarted
+        pauses = np.where(np.isnan(steps[_STAMP]), steps[_ARRIVAL], steps[_STAMP])
+        pauses = np.where(pauses > _JITTER_S + 1 / self._rate, pauses, 0.0)
+        if self._restarted:
+            pauses[0] = np.inf
         runs: list[list[int]] = []  # position, first index, stop index
         done, stop = 0, self._skips.size
-        for index in np.flatnonzero(paused | (self._skips != 0)).tolist():
+        for index in np.flatnonzero((pauses > 0) | (self._skips != 0)).tolist():
             self._advance(runs, done, index)
             done = index
-            lost = self._lost_before(index, paused=paused[index], final=final)
+            lost = self._lost_before(index, float(pauses[index]), final=final)
             if lost is None:
                 stop = index
                 break
@@ -178,7 +187,7 @@ class Timeline:
         """Where the next samples fall, in seconds, if none is lost."""
         return (self.position + np.arange(samples)) / self._rate
 
-    def _lost_before(self, index: int, *, paused: bool, final: bool) -> int | None:
+    def _lost_before(self, index: int, pause: float, *, final: bool) -> int | None:
         """Samples missing before a held one, or None if it is too soon to say."""
         skip = int(self._skips[index])
         if -_STUTTER - 1 <= skip < 0:
@@ -186,13 +195,15 @@ class Timeline:
         sound = self.position - self._faltered > _FALTER_S * self._rate and not self._restarted
         lap = self._counter.lap if self._counter and sound else 0
         trusted = skip <= min(_TRUSTED_SKIP_S * self._rate, lap / 2)
-        if trusted and not paused:
+        if trusted and not pause:
             return max(skip, 0)
 
         clock = _ARRIVAL if self._restarted or np.isnan(self._clocks[_STAMP, index]) else _STAMP
         noise = self._noise(clock)
         if lap and trusted:  # a longer loss than the counter's would be a whole lap longer
             noise = max(noise, min(lap / self._rate, 1.0) - _AGREE_S)
+        if trusted and pause <= noise:  # a floor that crept up shows a slow link, and no loss
+            return max(skip, 0)
         rise = self._rise(
             clock, index, noise if trusted and not self._restarted else 0.0, final=final
         )
@@ -224,7 +235,8 @@ class Timeline:
     def _elapsed(self, rise: float, witnessed: float, skip: int, lap: int) -> float:
         """How much of a rise in the stamps is time gone by, and not their clock being set."""
         if witnessed > -SETTLE_S:  # else unknown, or the sender runs ahead of real time
-            return rise if rise < witnessed + self._noise(_ARRIVAL) + _AGREE_S else witnessed
+            most = witnessed + self.behind_s + self._noise(_ARRIVAL) + _AGREE_S
+            return rise if rise < most else witnessed
         if lap and skip == 0:
             lap_s = lap / self._rate
             whole = abs(rise - round(rise / lap_s) * lap_s) < _JITTER_S
@@ -232,11 +244,13 @@ class Timeline:
         return rise if rise < _LONGEST_GAP_S else 0.0
 
     def _noise(self, clock: int) -> float:
-        """The rise in the floor that bursts and jitter could explain, in seconds."""
+        """The rise in the floor that bursts, jitter and a slow pace could explain, in seconds."""
         delays = self._delays[clock][~np.isnan(self._delays[clock])]
         if delays.size < SETTLE_S * self._rate:
             return SETTLE_S
-        return _JITTER_S + _BURST_SHARE * min(float(np.ptp(delays)), 1.0)
+        thirds = delays[delays.size % 3 :].reshape(3, -1).min(axis=1)
+        trend = 3 * max(0.0, float(np.diff(thirds).min()))
+        return _JITTER_S + trend + _BURST_SHARE * min(float(np.ptp(delays)), 1.0)
 
     def _rise(self, clock: int, index: int, noise: float, *, final: bool) -> float | None:
         """How far the floor rises at a held sample: NaN if unknowable, None if not yet known."""

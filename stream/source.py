@@ -17,7 +17,8 @@ class LinkStatus:
         warnings: Doubts that arose while reading, such as a rate unlike the declared one.
         reconnections: How often the link has come back.
         lag_s: How old the newest sample was on arrival, where the source can tell.
-        wrong_rate: Whether samples are coming at another rate than the declared one.
+        wrong_rate: Whether samples come, or came when recorded, at another rate than the declared.
+        measured_rate: That other rate, if known. The last of the warnings is then about it.
     """
 
     problem: str | None = None
@@ -25,6 +26,7 @@ class LinkStatus:
     reconnections: int = 0
     lag_s: float = 0.0
     wrong_rate: bool = False
+    measured_rate: float | None = None
 
 
 class Source(Protocol):

@@ -9,23 +9,26 @@ from trieeg.devices.timeline import Counter
 from trieeg.stream.errors import InputError
 
 PLAYBACK, STREAMING, SYNTHETIC = -3, -2, -1
-_CYTON, _DAISY = 0, 2
-_GANGLIONS = (1, 46)
-_MUSES = (21, 22, 38, 39, 41, 42)
-_UNICORN, _CROWN = 8, 23
-_SHORT_NAMES = {"playback": PLAYBACK, "daisy": _DAISY}
+CYTON, DAISY = 0, 2
+GANGLIONS = (1, 46)
+MUSES = (21, 22, 38, 39, 41, 42)
+UNICORN, KNIGHT = 8, 57
+BLUETOOTH_LE = (38, 39, 40, 41, 46, 53, 67)  # through the computer's own adapter, by SimpleBLE
+_CROWN = 23
+_SHORT_NAMES = {"playback": PLAYBACK, "daisy": DAISY}
 
 # Other boards' counters are unchecked, or are counted on the computer and so never skip.
 _COUNTERS = {
-    **dict.fromkeys((SYNTHETIC, _CYTON), Counter(256)),
-    _DAISY: Counter(256, step=2),
-    **dict.fromkeys(_GANGLIONS, Counter(100, repeats=2)),
-    **dict.fromkeys(_MUSES, Counter(2**16, repeats=12)),
-    **dict.fromkeys((_UNICORN, _CROWN), Counter(2**32)),
+    # A Crown's wraps at its rate, 256, and one that ran on would look the same by this rule.
+    **dict.fromkeys((SYNTHETIC, CYTON, _CROWN), Counter(256)),
+    DAISY: Counter(256, step=2),
+    **dict.fromkeys(GANGLIONS, Counter(100, repeats=2)),
+    **dict.fromkeys(MUSES, Counter(2**16, repeats=12)),
+    UNICORN: Counter(2**32),
 }
 _LIMITS_UV = {
-    **dict.fromkeys((_CYTON, _DAISY), (-187500.0, 187500.0)),
-    **dict.fromkeys(_MUSES, (-1000.0, 999.5)),
+    **dict.fromkeys((CYTON, DAISY), (-187500.0, 187500.0)),
+    **dict.fromkeys(MUSES, (-1000.0, 999.5)),
 }
 _DAISY_NAMES = (
     "The Daisy's channel names are only OpenBCI's usual wiring, with P3 on input 15. If yours "
@@ -73,7 +76,7 @@ def describe(number: int) -> Board:
         limits=_LIMITS_UV.get(number),
         counter=_COUNTERS.get(number),
         simulated=number == SYNTHETIC,
-        warnings=(_DAISY_NAMES,) if number == _DAISY else (),
+        warnings=(_DAISY_NAMES,) if number == DAISY else (),
     )
     return Board(layout, facts["num_rows"], eeg_rows, facts["package_num_channel"])
 

@@ -12,6 +12,7 @@ def discover() -> list[Offer]:
         Offer("Synthetic board (test tones, not EEG)", ("brainflow:synthetic", *channels)),
         Offer(
             "Bluetooth headsets are not searched for",
-            note="Switch one on and name its board, as in: trieeg monitor brainflow:muse_2",
+            note="Switch one on, and give its board and its own name, as in: "
+            "trieeg monitor brainflow:muse_2 --param serial_number=Muse-1234",
         ),
     ]

@@ -47,6 +47,8 @@ def stream_info(layout: Layout, options: SourceOptions) -> StreamInfo:
             f"{layout.name} does not say what unit its numbers are in, so one step is taken as "
             f"{layout.guessed_step:g} µV. If that is wrong, give --unit.",
         )
+    if options.rate is None and layout.rate_warning:
+        warnings += (layout.rate_warning,)
     limits = layout.limits
     return StreamInfo(
         name=layout.name,
@@ -58,6 +60,7 @@ def stream_info(layout: Layout, options: SourceOptions) -> StreamInfo:
         if limits
         else (),
         auxiliary=layout.auxiliary,
+        types=layout.types,
         start_time=datetime.now(),
         warnings=warnings,
     )

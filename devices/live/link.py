@@ -1,6 +1,7 @@
 """What an adapter provides: one connection to a device, good until it fails."""
 
 import math
+import platform
 import sys
 import time
 from collections.abc import Iterator
@@ -10,6 +11,7 @@ from typing import Protocol
 
 from trieeg.devices.timeline import Counter
 from trieeg.stream.errors import InputError, TrieegError
+from trieeg.stream.labels import ChannelType
 from trieeg.stream.types import Floats
 
 
@@ -38,8 +40,27 @@ def loading(package: str) -> Iterator[None]:
         cause = str(error).strip().partition("\n")[0]
         raise InputError(
             f"{package} cannot load ({type(error).__name__}: {cause}). Other sources still work. "
-            f"To mend it, run: pip install --force-reinstall {package}"
+            + _cure(package, error)
         ) from error
+
+
+def _cure(package: str, error: Exception) -> str:
+    """Installing again cannot help where the wheel holds no library for this computer."""
+    machine = platform.machine()
+    foreign = sys.platform == "linux" and machine != "x86_64"
+    if isinstance(error, ImportError):
+        pass
+    elif package == "pylsl" and (foreign or "library file was not found" in str(error)):
+        return (
+            "Its wheel has no liblsl for this computer. Install liblsl, from conda-forge or "
+            "github.com/sccn/liblsl, and name its file in PYLSL_LIB."
+        )
+    elif package == "brainflow" and foreign:
+        return (
+            f"Its wheel is for x86-64, and this computer is {machine}. Build BrainFlow from its "
+            "source (github.com/brainflow-dev/brainflow), or use serial:cyton for a Cyton."
+        )
+    return f"To mend it, run: pip install --force-reinstall {package}"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,6 +73,8 @@ class Layout:
         guessed_step: Microvolts in one number where it does not say and the user does not.
         unknown_unit: A unit that it declares and that is no voltage, such as `counts`.
         limits: The lowest and highest numbers that its converter gives, if known.
+        queues: Whether its rate is surely true, and it queues what it cannot send in time.
+        rate_warning: For a user who has not given the rate.
     """
 
     name: str
@@ -63,7 +86,10 @@ class Layout:
     limits: tuple[float, float] | None = None
     counter: Counter | None = None
     auxiliary: frozenset[int] = frozenset()
+    types: tuple[ChannelType, ...] = ()
     simulated: bool = False
+    queues: bool = False
+    rate_warning: str | None = None
     warnings: tuple[str, ...] = ()
 
 
@@ -75,14 +101,14 @@ class Batch:
         data: The device's own numbers, channels x samples.
         arrival: When they were read, by `now`.
         counters, stamps: Per sample, where the device gives them.
-        taken: When the sender says that the last one was taken, by `now`.
+        epoch: What turns a stamp into a time by `now`, if the sender keeps to its protocol.
     """
 
     data: Floats
     arrival: float
     counters: Floats | None = None
     stamps: Floats | None = None
-    taken: float = math.nan
+    epoch: float = math.nan
 
 
 class Link(Protocol):
@@ -108,7 +134,7 @@ class Notes(Protocol):
     """Markers that travel apart from the samples, and so outlive a connection."""
 
     def poll(self) -> list[tuple[float, str]]:
-        """The time by `now` and the text of each new one, without waiting."""
+        """The stamp by `now`, or NaN, and the text of each new one, without waiting."""
 
     def close(self) -> None:
         """Stop listening."""

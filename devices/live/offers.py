@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from trieeg.stream.errors import InputError
 from trieeg.stream.labels import site
-from trieeg.stream.selection import eeg_inputs, select_channels
+from trieeg.stream.selection import select_channels, suggested_inputs
 from trieeg.stream.types import StreamInfo
 
 WIRED_IN_ORDER = ("--channels", "P3=1,P4=2,Oz=3")
@@ -42,7 +42,8 @@ def channel_choice(info: StreamInfo) -> tuple[tuple[str, ...], str]:
     try:
         select_channels(info)
     except InputError:
-        inputs = eeg_inputs(info)[:3] or [0]
+        if not (inputs := suggested_inputs(info)):
+            return (), f"None of its channels looks like EEG: {', '.join(info.labels)}."
         if len(inputs) == 3 and not any(site(label) for label in info.labels):
             mapping = "P3={},P4={},Oz={}".format(*(index + 1 for index in inputs))
             return ("--channels", mapping), WIRING_NOTE

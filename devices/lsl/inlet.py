@@ -1,5 +1,7 @@
 """One connection to an LSL stream of EEG."""
 
+import math
+import socket
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -7,10 +9,12 @@ from typing import Any
 import numpy as np
 
 from trieeg.devices.live.link import Batch, Layout, now, numbered_labels
+from trieeg.devices.lsl import muse
 from trieeg.devices.lsl.library import pylsl, text
 from trieeg.devices.lsl.streams import Finder, Stream
 from trieeg.devices.units import declared_microvolts
 from trieeg.stream.errors import NoResultError
+from trieeg.stream.labels import channel_type
 
 _ANSWER_S = 3.0
 _BUFFER_S = 120  # how long a stalled reader may take before liblsl drops the oldest samples
@@ -23,13 +27,13 @@ def open_inlet(stream: Stream) -> Any:
     return pylsl().StreamInlet(stream.handle, max_buflen=_BUFFER_S, recover=False, as_numpy=True)
 
 
-def local_time(inlet: Any, stamp: float) -> float:
-    """A sender's stamp on the clock of `now`."""
+def epoch(stream: Stream, inlet: Any) -> float:
+    """What turns a sender's stamp into a time by `now`, or NaN until that is known."""
     try:
         offset = inlet.time_correction(timeout=0.0)
     except RuntimeError:  # the first estimate takes over half a second
-        offset = 0.0
-    return float(stamp + offset - pylsl().local_clock() + now())
+        offset = 0.0 if stream.host == socket.gethostname() else math.nan
+    return float(offset - pylsl().local_clock() + now())
 
 
 def read_layout(stream: Stream, inlet: Any) -> Layout:
@@ -46,6 +50,7 @@ def read_layout(stream: Stream, inlet: Any) -> Layout:
         described = [("", "", "")] * count
     labels, units, kinds = zip(*described, strict=True) if count else ((), (), ())
     steps = tuple(map(declared_microvolts, units))
+    types = tuple(channel_type("", kind) for kind in kinds)
     brain = [kind.casefold() in _BRAIN_TYPES for kind in kinds]
     foreign = [bool(unit) and step is None for unit, step in zip(units, steps, strict=True)]
     return Layout(
@@ -58,7 +63,10 @@ def read_layout(stream: Stream, inlet: Any) -> Layout:
             for index in range(count)
             if (kinds[index] and not brain[index] and any(brain)) or (foreign[index] and any(steps))
         ),
+        types=types if set(types) != {"eeg"} else (),
         unknown_unit=None if any(steps) or not all(units) else next(iter(units), None),
+        counter=muse.COUNTER if (stream.name, stream.rate) == ("Muse", muse.RATE) else None,
+        queues=stream.source_id == "openbcigui",  # it sends one packet for each frame it draws
         warnings=tuple(warnings),
     )
 
@@ -74,6 +82,7 @@ class LslLink:
         self.layout = read_layout(stream, self._inlet)
         with _answering(stream):
             self._inlet.open_stream(timeout=_ANSWER_S)
+        self._muse = muse.MuseCounter() if self.layout.counter else None
         self.warning: str | None = None
         if finder.first and stream.source_id != finder.first.source_id:
             self.warning = (
@@ -91,7 +100,9 @@ class LslLink:
         samples, stamps = (
             np.concatenate(part, dtype=np.float64) for part in zip(*pulls, strict=True)
         )
-        return Batch(samples.T, now(), stamps=stamps, taken=local_time(self._inlet, stamps[-1]))
+        if self._muse:
+            return Batch(samples.T, now(), counters=self._muse.count(stamps))
+        return Batch(samples.T, now(), stamps=stamps, epoch=epoch(self._stream, self._inlet))
 
     def close(self) -> None:
         self._inlet = None  # pylsl disconnects when the last reference goes

@@ -19,7 +19,11 @@ _TWO_WIRED = ("--channels", "P3=1,P4=2")
 _TWO_NOTE = "Change --channels to the inputs that are wired."
 _OTHERS = (
     ("a NeuroSky", ("serial:thinkgear",), "With MindWave's USB dongle, add --baud 115200."),
-    ("OpenEEG or Olimex, P2", ("serial:p2", *_TWO_WIRED), _TWO_NOTE),
+    (
+        "OpenEEG or Olimex, P2",
+        ("serial:p2", *_TWO_WIRED),
+        f"{_TWO_NOTE} For Olimex's Arduino sketch, add --rate 250.",
+    ),
     ("OpenEEG, P3", ("serial:p3", *_TWO_WIRED), _TWO_NOTE),
     (
         "an Arduino that prints numbers",

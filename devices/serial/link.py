@@ -43,6 +43,7 @@ class SerialLink:
             guessed_step=protocol.guessed_step,
             limits=protocol.limits,
             counter=protocol.counter,
+            rate_warning=protocol.rate_warning,
         )
 
     def poll(self) -> Batch | None:

@@ -29,6 +29,7 @@ class Protocol:
     limits: tuple[float, float] | None = None
     counter: Counter | None = None
     labels: tuple[str, ...] = ()
+    rate_warning: str | None = None
     start: Callable[[Port], bytes] | None = None
     stop: bytes = b""
 
@@ -67,7 +68,13 @@ PROTOCOLS = {
         labels=("Fp1",),
         start=thinkgear.start,
     ),
-    "p2": _openeeg(title="OpenEEG P2", parser=openeeg.P2Parser, counter=Counter(256)),
+    "p2": _openeeg(
+        title="OpenEEG P2",
+        parser=openeeg.P2Parser,
+        counter=Counter(256),
+        rate_warning="256 samples a second are assumed, as a ModularEEG sends. Olimex's Arduino "
+        "sketch says 256 too, and sends 250: for that, give --rate 250",
+    ),
     "p3": _openeeg(title="OpenEEG P3", parser=openeeg.P3Parser, counter=Counter(64)),
     "text": Protocol(title="Text lines", parser=text.TextParser, baud=115200, rate=0),
 }
