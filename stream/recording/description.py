@@ -12,11 +12,11 @@ from typing import Any
 
 from trieeg.stream.errors import InputError
 from trieeg.stream.recording.annotations import parse_annotations
-from trieeg.stream.recording.header import read_header
+from trieeg.stream.recording.header import Header, read_header
 from trieeg.stream.recording.notes import OWN, compact_json
 from trieeg.stream.types import StreamInfo
 
-VERSION = 1
+VERSION = 2
 SIGNATURE = f"trieeg format={VERSION}"  # the equipment subfield of the header, and one more
 
 _SIGNATURE = re.compile(r"Startdate \S+ \S+ \S+ trieeg format=(\d+)")
@@ -39,12 +39,14 @@ class Description:
             "id": self.identity,
             "rate": info.rate,
             "labels": [label[:_LONGEST_LABEL] for label in info.labels],
-            "rails": info.rails[:1] if len(set(info.rails)) == 1 else info.rails,
+            "rails": _shortened(info.rails),
             "auxiliary": sorted(map(int, info.auxiliary)),
+            "types": info.types,
             "simulated": info.simulated,
             "start": info.start_time and info.start_time.isoformat(),
             "highpass_hz": info.highpass_hz,
             "lowpass_hz": info.lowpass_hz,
+            "filters": _shortened(info.filters),
             "settings": dict(info.settings),
         }
         return _PREFIX + compact_json({key: value for key, value in fields.items() if value})
@@ -59,10 +61,9 @@ def read_description(path: Path) -> Description | None:
     try:
         with path.open("rb") as file:
             header = read_header(file)
-            signature = _SIGNATURE.match(header.recording)
-            if not signature:
+            if (version := format_version(header)) is None:
                 return None
-            refuse_newer(path, int(signature[1]), VERSION)
+            refuse_newer(path, version, VERSION)
             span = header.span(len(header.signals) - 1)
             file.seek(header.size + span.start)
             _, notes = parse_annotations(file.read(span.stop - span.start))
@@ -75,6 +76,12 @@ def read_description(path: Path) -> Description | None:
         return None
 
 
+def format_version(header: Header) -> int | None:
+    """None if trieeg did not write the file."""
+    signature = _SIGNATURE.match(header.recording)
+    return int(signature[1]) if signature else None
+
+
 def refuse_newer(path: Path, version: int, known: int) -> None:
     if version > known:
         raise InputError(
@@ -83,18 +90,26 @@ def refuse_newer(path: Path, version: int, known: int) -> None:
         )
 
 
+def _shortened(each: tuple[Any, ...]) -> tuple[Any, ...]:
+    """One entry serves for all channels where they agree."""
+    return each[:1] if len(set(each)) == 1 else each
+
+
 def _info(name: str, fields: dict[str, Any]) -> StreamInfo:
     labels = tuple(map(str, fields["labels"]))
     rails = tuple(pair and (float(pair[0]), float(pair[1])) for pair in fields.get("rails", ()))
+    filters = tuple((high, low) for high, low in fields.get("filters", ()))
     return StreamInfo(
         name=name,
         rate=float(fields["rate"]),
         labels=labels,
         rails=rails * len(labels) if len(rails) == 1 else rails,
         auxiliary=frozenset(fields.get("auxiliary", ())),
+        types=tuple(fields.get("types", ())),
         simulated=bool(fields.get("simulated")),
         start_time=datetime.fromisoformat(fields["start"]) if "start" in fields else None,
         highpass_hz=fields.get("highpass_hz"),
         lowpass_hz=fields.get("lowpass_hz"),
+        filters=filters * len(labels) if len(filters) == 1 else filters,
         settings=dict(fields.get("settings", {})),
     )

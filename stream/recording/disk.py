@@ -85,6 +85,11 @@ class RecordFile(_File):
     def size(self) -> int:
         return self._offset(self._held)
 
+    @property
+    def uncounted(self) -> bool:
+        """Whether the file is longer than its header says, which strict readers refuse."""
+        return self._counted < self._held
+
     def begin(self, provisional: bytes) -> None:
         """One write, because no reader opens a header without a record."""
         self._put(0, encode_header(self._header) + provisional)
@@ -114,7 +119,7 @@ class RecordFile(_File):
 
     def sync(self) -> None:
         super().sync()
-        if self._counted < self._held:
+        if self.uncounted:
             self._put(COUNT_OFFSET, encode_count(self._held))
             self._counted = self._held
             super().sync()

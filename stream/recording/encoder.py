@@ -9,24 +9,28 @@ from trieeg.stream.recording import layout, notes
 from trieeg.stream.recording.annotations import encode_annotation
 from trieeg.stream.recording.backlog import Backlog, Stretches
 from trieeg.stream.recording.description import Description
+from trieeg.stream.recording.header import Header
+from trieeg.stream.recording.ranges import Ranges
+from trieeg.stream.selection import eeg_inputs
 from trieeg.stream.types import Chunk, Floats, Marker
 
 _BATCH_VALUES = 2**17  # bounds the memory that a long gap or a large chunk takes
+_GAP = np.inf  # among the values that wait for a record, where NaN is a missing one
 
 Codes = NDArray[np.int32]
+Flags = NDArray[np.bool_]
 
 
 class Encoder:
     """Fills records in order, and pads wherever the stream has a gap.
 
     Attributes:
-        header: Its ranges may widen once, with the first samples.
         position: On the time axis, just after the last sample or gap taken.
         clipped: Samples in which some channel was beyond the file's range.
     """
 
     def __init__(self, description: Description, person: str | None) -> None:
-        self.header = layout.plan_header(description, person)
+        self.ranges = Ranges(layout.plan_header(description, person), description.info)
         self.position = 0
         self.clipped = 0
         self.backlog = Backlog()
@@ -36,11 +40,18 @@ class Encoder:
         self._each = self.header.signals[0].samples
         self._room = 3 * self.header.signals[-1].samples
         self._records = 0
-        self._steps: Floats | None = None
-        self._tail: Codes = np.empty((self._channels, 0), np.int32)
+        self._tail: Floats = np.empty((self._channels, 0))
+        self._eeg = eeg_inputs(description.info) or list(range(self._channels))
+        self._used = np.zeros(len(self._eeg), bool)  # whether each has ever had a value
         self._gaps = Stretches(self.backlog, rate, notes.GAP, notes.GAPS)
         self._missing = Stretches(self.backlog, rate, notes.MISSING, join_s=1.0)
+        self._unused = Stretches(self.backlog, rate, notes.UNUSED, join_s=1.0)
         self._clips = Stretches(self.backlog, rate, notes.CLIPPED, join_s=1.0)
+
+    @property
+    def header(self) -> Header:
+        """Its ranges may change with any record."""
+        return self.ranges.header
 
     @property
     def pending(self) -> bool:
@@ -55,62 +66,77 @@ class Encoder:
             while self.position < start:
                 count = min(most, start - self.position)
                 self._gaps.add(self.position, self.position + count)
-                yield self._take(np.full((self._channels, count), layout.GAP_CODE, np.int32))
+                yield self._take(np.full((self._channels, count), _GAP))
             for first in range(0, data.shape[1], most):
-                yield self._take(self._quantise(data[:, first : first + most]))
+                piece = data[:, first : first + most]
+                yield self._take(np.where(np.isfinite(piece), piece, np.nan))
 
     def provisional(self) -> bytes:
         """The record being filled, padded. The finished record will take its place."""
-        return self._padded(keep_notes=True)
+        return self._padded(self._quantise(self._tail, final=False), keep_notes=True)
 
     def finish(self) -> Iterator[bytes]:
         """The last record, and as many of pure padding as the waiting notes need."""
-        for stretches in (self._gaps, self._missing, self._clips):
+        codes = self._quantise(self._tail)
+        for stretches in (self._gaps, self._missing, self._unused, self._clips):
             stretches.finish()
         while self.pending:
-            yield self._padded(keep_notes=False)
-            self._tail = self._tail[:, :0]
+            yield self._padded(codes, keep_notes=False)
+            self._tail, codes = self._tail[:, :0], codes[:, :0]
             self._records += 1
 
-    def step_sizes(self, data: Floats) -> Floats:
-        """Microvolts in a step, channels x 1. The first samples to be offered settle it."""
-        if self._steps is None:
-            self.header = layout.widened(self.header, data)
-            self._steps = np.array([[signal.step] for signal in self.header.signals[:-1]])
-        return self._steps
+    def _take(self, values: Floats) -> bytes:
+        self.position += values.shape[1]
+        self._gaps.settle(self.position)
+        values = np.concatenate([self._tail, values], axis=1)
+        whole = values.shape[1] // self._each * self._each
+        values, self._tail = values[:, :whole], values[:, whole:].copy()
+        batches = []
+        while values.size:
+            size = values.shape[1] if self.ranges.settled else self._each
+            codes, values = self._quantise(values[:, :size]), values[:, size:]
+            lists = [self._notes(self._records + index) for index in range(size // self._each)]
+            self._records += len(lists)
+            batches.append(self._pack(codes, lists))
+        return b"".join(batches)
 
-    def _quantise(self, data: Floats) -> Codes:
+    def _quantise(self, values: Floats, *, final: bool = True) -> Codes:
+        """The codes of the next records. Only a final version is counted and annotated."""
+        start = self._records * self._each
+        self.backlog.add(self.ranges.fit(values, start / self._rate))
         with np.errstate(over="ignore"):
-            steps = np.rint(data / self.step_sizes(data))
-        if not layout.LOWEST_CODE <= steps.min() <= steps.max() <= layout.FULL_SCALE:
-            missing = ~np.isfinite(data)
-            within = np.clip(steps, layout.LOWEST_CODE, layout.FULL_SCALE)
-            clipped = ((within != steps) & ~missing).any(axis=0)
+            steps = np.rint(values / self.ranges.steps)
+        codes = np.clip(steps, layout.LOWEST_CODE, layout.FULL_SCALE)
+        known = np.isfinite(values)
+        if final:
+            clipped = ((codes != steps) & known).any(axis=0)
             self.clipped += int(clipped.sum())
-            self._note(self._clips, clipped)
-            self._note(self._missing, missing.sum(axis=0) > 0)
-            steps = np.where(missing, layout.MISSING_CODE, within)
-        return steps.astype(np.int32)
+            self._note(self._clips, start, clipped)
+            self._note_missing(start, np.isnan(values), known)
+        if not known.all():
+            absent = np.where(values == _GAP, layout.GAP_CODE, layout.MISSING_CODE)
+            codes = np.where(known, codes, absent)
+        return codes.astype(np.int32)
 
-    def _note(self, stretches: Stretches, flags: NDArray[np.bool_]) -> None:
+    def _note_missing(self, start: int, missing: Flags, known: Flags) -> None:
+        """Other programs skip a bad stretch on every channel, so an unused input makes none."""
+        used = self._used | known[self._eeg].any(axis=1)
+        if start and self._used.any() and (used != self._used).any():
+            self._missing.add(start - 1, start)  # a filter must not run into the new channel
+        self._used = used
+        bad = np.asarray(missing[self._eeg][used | ~used.any()].any(axis=0))
+        self._note(self._missing, start, bad)
+        self._note(self._unused, start, missing.any(axis=0) & ~bad)
+
+    def _note(self, stretches: Stretches, start: int, flags: Flags) -> None:
         for first, last in true_runs(flags):
-            stretches.add(self.position + first, self.position + last)
+            stretches.add(start + first, start + last)
+        stretches.settle(start + flags.size)
 
-    def _take(self, codes: Codes) -> bytes:
-        self.position += codes.shape[1]
-        for stretches in (self._gaps, self._missing, self._clips):
-            stretches.settle(self.position)
-        codes = np.concatenate([self._tail, codes], axis=1)
-        count = codes.shape[1] // self._each
-        self._tail = codes[:, count * self._each :].copy()
-        lists = [self._notes(self._records + index) for index in range(count)]
-        self._records += count
-        return self._pack(codes[:, : count * self._each], lists)
-
-    def _padded(self, *, keep_notes: bool) -> bytes:
-        filled = self._tail.shape[1]
+    def _padded(self, filling: Codes, *, keep_notes: bool) -> bytes:
+        filled = filling.shape[1]
         codes = np.full((self._channels, self._each), layout.PADDING_CODE, np.int32)
-        codes[:, :filled] = self._tail
+        codes[:, :filled] = filling
         t = (self._records * self._each + filled) / self._rate
         last = encode_annotation(Marker(t, notes.PADDING, (self._each - filled) / self._rate))
         return self._pack(codes, [self._notes(self._records, last, keep=keep_notes)])
@@ -131,7 +157,7 @@ class Encoder:
         return np.concatenate([samples, annotations], axis=1).tobytes()
 
 
-def true_runs(flags: NDArray[np.bool_]) -> list[list[int]]:
+def true_runs(flags: Flags) -> list[list[int]]:
     """The [start, stop) of each run of True."""
     edges = np.flatnonzero(np.diff(flags, prepend=False, append=False))
     runs: list[list[int]] = edges.reshape(-1, 2).tolist()

@@ -74,7 +74,8 @@ def _record_length(rate: float, most: int) -> tuple[int, float]:
 def _signal(info: StreamInfo, index: int, samples: int) -> Signal:
     rails = info.rail(index)
     peak = max(map(abs, rails)) if rails else math.inf
-    filters = {"HP": info.highpass_hz, "LP": info.lowpass_hz}
+    high, low = info.filters[index] if info.filters else (info.highpass_hz, info.lowpass_hz)
+    filters = {"HP": high, "LP": low}
     signal = Signal(
         label=header_text(info.labels[index])[:16].strip(),
         unit="" if index in info.auxiliary else "uV",

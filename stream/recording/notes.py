@@ -20,13 +20,18 @@ _SKIP = "BAD_ACQ_SKIP " + OWN  # MNE filters around these, and leaves them out o
 GAP = _SKIP + "gap"
 GAPS = _SKIP + "gaps, with signal between them"
 PADDING = _SKIP + "padding"
-MISSING = OWN + "missing values"
+MISSING = _SKIP + "missing values"
+UNUSED = OWN + "missing values"  # where no EEG that has ever had a value is missing
 CLIPPED = OWN + "clipped"
+FOLLOWED = OWN + "doubts are noted"
+DOUBT = OWN + "doubt "
+MEASURED = OWN + "measured rate "
+RANGE = OWN + "range was "
 
 LONGEST_TEXT = 240  # bytes in one annotation
 
 _QUOTED = OWN + "marker "
-_PART = OWN + "marker part "
+_PART = "part "
 _UNFIT = re.compile(r"[\x00-\x1f\ud800-\udfff]|@@")  # MNE reads `text@@channel`
 _LIKE_AN_ONSET = re.compile(r"[+-][\d.]+")
 
@@ -64,33 +69,52 @@ def marker_notes(marker: Marker) -> list[Marker]:
         or len(text.encode()) > LONGEST_TEXT
     ):
         return [marker]
-    *parts, last = _quoted_parts(text)
-    return [replace(marker, text=t) for t in (*(_PART + part for part in parts), _QUOTED + last)]
+    return quoted_notes(_QUOTED, marker)
+
+
+def quoted_notes(prefix: str, marker: Marker) -> list[Marker]:
+    *parts, last = _quoted_parts(marker.text)
+    return [replace(marker, text=prefix + t) for t in (*(_PART + part for part in parts), last)]
 
 
 def _quoted_parts(text: str) -> Iterator[str]:
     quoted = compact_json(text).replace("@", "\\u0040")
-    if len(encoded(_PART + quoted)) <= LONGEST_TEXT:
+    if len(encoded(_QUOTED + _PART + quoted)) <= LONGEST_TEXT:
         yield quoted
     else:
         yield from _quoted_parts(text[: len(text) // 2])
         yield from _quoted_parts(text[len(text) // 2 :])
 
 
+class Unquoter:
+    """Undoes `quoted_notes`, given a recording's annotations in the file's order."""
+
+    def __init__(self, prefix: str) -> None:
+        self._prefix = prefix
+        self._parts: list[str] = []
+
+    def take(self, note: Marker) -> Marker | None:
+        """The whole, if this is its last part."""
+        if not note.text.startswith(self._prefix):
+            return None
+        quoted = note.text.removeprefix(self._prefix)
+        with suppress(ValueError):
+            self._parts.append(str(json.loads(quoted.removeprefix(_PART))))
+        if quoted.startswith(_PART):
+            return None
+        parts, self._parts = self._parts, []
+        return replace(note, text="".join(parts))
+
+
 class MarkerReader:
     """Gives back the markers among a recording's annotations, taken in the file's order."""
 
     def __init__(self) -> None:
-        self._parts: list[str] = []
+        self._unquoter = Unquoter(_QUOTED)
 
     def markers(self, notes: Iterable[Marker]) -> Iterator[Marker]:
         for note in notes:
             if not note.text.startswith((OWN, _SKIP)):
                 yield note
-            elif note.text.startswith(_QUOTED):
-                with suppress(ValueError):
-                    quoted = note.text.removeprefix(_PART).removeprefix(_QUOTED)
-                    self._parts.append(str(json.loads(quoted)))
-                if not note.text.startswith(_PART):
-                    yield replace(note, text="".join(self._parts))
-                    self._parts.clear()
+            elif whole := self._unquoter.take(note):
+                yield whole

@@ -4,19 +4,19 @@ import math
 import secrets
 import threading
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from numbers import Real
 from pathlib import Path
 from typing import Any, Self
 
-import numpy as np
-
 from trieeg.stream.recording.description import Description
+from trieeg.stream.recording.doubts import DoubtKeeper
 from trieeg.stream.recording.log import anchor_line, log_line, marker_line
-from trieeg.stream.recording.notes import alert_note, marker_notes
+from trieeg.stream.recording.notes import FOLLOWED, alert_note, marker_notes
 from trieeg.stream.recording.writer import Writer
+from trieeg.stream.source import LinkStatus
 from trieeg.stream.types import Chunk, Marker, StreamInfo
 
 QUEUE_BYTES = 2**23  # about 20 minutes of 3 channels at 250 Hz
@@ -26,7 +26,6 @@ GIVE_UP_S = 15.0  # without an answer from the disk, before `close` returns anyw
 _QUEUE_S = 10.0  # the queue holds at least this much, however many channels there are
 _CHUNK_BYTES = 300  # what a queued chunk costs beside its samples
 _MAX_QUEUED_NOTES = 250_000
-_TINY_UV = 0.5
 _TURN_S = 0.1
 _ANCHOR_S = 60.0
 _CLOCK_STEP_S = 1.0
@@ -73,6 +72,8 @@ class Recorder:
         self._path = path
         self._info = info
         self._writer = Writer(path, Description(secrets.token_hex(4), described), person)
+        self._link: Callable[[], LinkStatus] = LinkStatus
+        self._doubts = DoubtKeeper(info)
         self._capacity = max(QUEUE_BYTES, _QUEUE_S * info.rate * len(info.labels) * 8)
         self._changed = threading.Condition()
         self._chunks: list[Chunk] = []
@@ -85,6 +86,11 @@ class Recorder:
         self._thread = threading.Thread(target=self._run, name="recorder", daemon=True)
         self._thread.start()
 
+    def follow(self, link: Callable[[], LinkStatus]) -> None:
+        """Keep with the recording whatever the source's status comes to doubt."""
+        self._link = link
+        self._note(b"", [Marker(0.0, FOLLOWED)])
+
     def write(self, chunk: Chunk) -> None:
         """Queue samples and their markers. A file or the simulator waits for room; a device never.
 
@@ -94,7 +100,7 @@ class Recorder:
             self.mark(marker)
         with self._changed:
             if chunk.samples:
-                self._writer.encoder.step_sizes(chunk.data)  # settled before the writer can ask
+                self._writer.encoder.ranges.begin(chunk.data)  # before the writer has any sample
                 self._wait_for_room()
                 if self._queued_bytes >= self._capacity or self._closing:
                     self._dropped += chunk.samples
@@ -111,11 +117,7 @@ class Recorder:
         it out is left as it is, so that its unit can be doubted.
         """
         self.write(chunk)
-        if not (np.abs(chunk.data) > _TINY_UV).any():
-            return chunk
-        sizes = self._writer.encoder.step_sizes(chunk.data)
-        with np.errstate(over="ignore"):
-            return replace(chunk, data=np.rint(chunk.data / sizes) * sizes)
+        return replace(chunk, data=self._writer.encoder.ranges.rounded(chunk.data))
 
     def mark(self, marker: Marker) -> None:
         duration = float(marker.duration) if 0 < marker.duration < _LATEST_S else 0.0
@@ -213,6 +215,7 @@ class Recorder:
             self._writer.progress = time.monotonic()
             self._idle = False
             notes, self._notes, last = self._notes, [], self._closing
+        notes.append((b"", self._doubts.notes(self._link(), self._stop / self._info.rate)))
         for line, annotations in notes:
             self._writer.note(line, annotations)
         self._writer.turn(self._take, last=last)

@@ -68,7 +68,7 @@ class Writer:
     def turn(self, take: Callable[[], tuple[list[Chunk], int]], *, last: bool = False) -> None:
         """Write what has come. `take` is called only once the samples before are written."""
         failures = [_attempt(self._log.flush), _attempt(lambda: self._write(take, last))]
-        if last or time.monotonic() - self._synced >= _SYNC_S:
+        if last or self._file.uncounted or time.monotonic() - self._synced >= _SYNC_S:
             failures += [_attempt(self._file.sync), _attempt(self._log.sync)]
             self._synced = time.monotonic()
         elif self.error:
@@ -103,7 +103,9 @@ class Writer:
             self._waiting_since = time.monotonic()
         elif self._waiting_since and time.monotonic() - self._waiting_since >= _PROVISIONAL_S:
             if self.encoder.pending:
-                self._file.put_provisional(self.encoder.provisional())
+                record = self.encoder.provisional()
+                self._file.flush(self.encoder.header)
+                self._file.put_provisional(record)
             self._saved, self._waiting_since = self.encoder.position, None
 
     def _drain(self) -> None:

@@ -1,4 +1,4 @@
-"""Format 1 of the recording and of its log. The files in `format1/` must never be rewritten."""
+"""Every format of the recording and of its log. The pinned files must never be rewritten."""
 
 import re
 import secrets
@@ -14,8 +14,9 @@ from support.recordings import read_whole, record, runs_of
 from trieeg.devices import open_source
 from trieeg.stream import Chunk, InputError, Marker, StreamInfo
 from trieeg.stream.recording import Anchor, Recorder, read_log
+from trieeg.stream.source import LinkStatus
 
-PINNED = Path(__file__).parent / "format1"
+FIRST, PINNED = (Path(__file__).parent / f"format{version}" for version in (1, 2))
 SETTINGS = {"channels": "P3=#1", "mains": 50, "sensitivity": "normal"}
 MARKERS = [Marker(0.5, "eyes closed", 1.5), Marker(1.0, "trieeg: gap"), Marker(2.5, "é" * 130)]
 ALERT = {
@@ -30,6 +31,9 @@ ALERT = {
 ACTION = {"type": "action", "t": 1.75, "action": "acknowledge"}
 RAMP = np.array([np.arange(160.0), -np.arange(160.0)])
 RAMP[1, 7] = np.nan
+VOLTS = np.array([np.sin(np.arange(150.0)) * np.repeat([2e-5, 2e-5, 20], 50), np.ones(150)])
+VOLTS[0, 7] = np.nan
+DOUBTS = LinkStatus(warnings=("No unit. " * 30, "Too fast."), wrong_rate=True, measured_rate=64.0)
 
 
 def write_example(path):
@@ -38,24 +42,21 @@ def write_example(path):
         rate=50.0,
         labels=("P3", "Öz"),
         kind="device",
-        simulated=True,
-        rails=((-1000.0, 1000.0),) * 2,
-        auxiliary=frozenset({1}),
+        rails=(None, (-1000.0, 1000.0)),
+        types=("eeg", "emg"),
         start_time=datetime(2026, 3, 4, 22, 30, 5, 250_000),
-        highpass_hz=0.5,
+        filters=((0.5, None), (10.0, 20.0)),
     )
-    with Recorder(path, info, settings=SETTINGS, person="Zoë Example") as recorder:
-        for marker in MARKERS:
-            recorder.mark(marker)
+    with Recorder(path, info, settings=SETTINGS) as recorder:
+        recorder.follow(lambda: DOUBTS)
+        recorder.mark(MARKERS[0])
         recorder.log(ALERT)
-        recorder.log(ACTION)
-        recorder.write(Chunk(0, RAMP[:, :60]))
-        recorder.write(Chunk(110, RAMP[:, 110:]))
+        recorder.write(Chunk(0, VOLTS))
 
 
 @pytest.fixture
 def copy(tmp_path):
-    return shutil.copytree(PINNED, tmp_path / "copy") / "example.bdf"
+    return shutil.copytree(FIRST, tmp_path / "copy") / "example.bdf"
 
 
 @pytest.mark.parametrize("with_log", [True, False])
@@ -82,7 +83,19 @@ def test_log_1_is_read(copy):
     assert log.anchors == (Anchor(1.2, datetime(2027, 1, 15, 8, tzinfo=UTC)),)
 
 
-def test_format_1_is_what_is_written(tmp_path, monkeypatch):
+def test_format_2_is_read():
+    source = open_source(PINNED / "example.bdf")
+    assert (source.info.types, source.info.filters) == (("eeg", "emg"), ((0.5, None), (10, 20)))
+    assert (source.status.wrong_rate, source.status.measured_rate) == (True, 64)
+    assert [text.partition(": ")[2] for text in source.status.warnings] == list(DOUBTS.warnings)
+    data, markers = read_whole(source)
+    np.testing.assert_allclose(data[0, :100], VOLTS[0, :100], atol=2e-8)
+    np.testing.assert_allclose(data, VOLTS, atol=0.02)
+    assert markers == MARKERS[:1]
+
+
+def test_format_2_is_what_is_written(tmp_path, monkeypatch):
+    monkeypatch.setattr("trieeg.stream.recording.recorder._TURN_S", 60)  # one turn, on closing
     monkeypatch.setattr(secrets, "token_hex", lambda _: "0123abcd")
     monkeypatch.setattr(time, "time", lambda: 1.8e9)
     path = tmp_path / "example.bdf"
@@ -117,13 +130,13 @@ def test_the_file_keeps_to_the_edf_plus_specification(tmp_path):
 
 @pytest.mark.parametrize(
     ("suffix", "old", "new"),
-    [(".bdf", b"format=1", b"format=2"), (".events.jsonl", b'"version":1', b'"version":2')],
+    [(".bdf", b"format=1", b"format=3"), (".events.jsonl", b'"version":1', b'"version":3')],
 )
 def test_a_newer_format_is_refused(copy, suffix, old, new):
     file = copy.with_suffix(suffix)
     file.write_bytes(file.read_bytes().replace(old, new))
     for read in (open_source, read_log):
-        with pytest.raises(InputError, match=r"format 2.*Upgrade"):
+        with pytest.raises(InputError, match=r"format 3.*Upgrade"):
             read(copy)
 
 

@@ -11,7 +11,7 @@ from contextlib import ExitStack
 import numpy as np
 import pytest
 
-from support.command import wait_until
+from support.command import run, wait_until
 from support.recordings import noise, read_elsewhere, read_whole, record, runs_of
 from trieeg.devices import open_source
 from trieeg.stream import Chunk, InputError, Marker, StreamInfo
@@ -98,6 +98,23 @@ def test_a_record_is_synced_before_the_header_counts_it(path, monkeypatch):
     monkeypatch.setattr(sys, "platform", "linux")
     record(path, [Chunk(0, noise(1000))])
     assert synced == [(1, 1), (1, 4), (4, 4)]
+
+
+def test_a_record_is_counted_in_the_turn_that_writes_it(path, monkeypatch):
+    monkeypatch.setattr("trieeg.stream.recording.writer._SYNC_S", 1e9)
+    with Recorder(path, DEVICE, settings={}) as recorder:
+        recorder.write(Chunk(0, noise(750)))
+        wait_until(lambda: path.read_bytes()[236:244].strip() == b"3")
+
+
+def test_a_file_whose_header_fell_behind_says_how_to_mend_it(path):
+    raw = record(path, [Chunk(0, noise(1000))]).read_bytes()
+    path.write_bytes(raw[:236] + b"3" + raw[237:])
+    assert "trieeg monitor FILE --speed max --record COPY.bdf" in open_source(path).info.warnings[0]
+    copy = path.with_name("copy.bdf")
+    run("monitor", path, "--speed", "max", "--record", copy)
+    assert open_source(copy).info.warnings == ()
+    assert np.array_equal(read_whole(open_source(copy))[0], read_whole(open_source(path))[0])
 
 
 def test_zeros_that_a_power_cut_leaves_are_not_samples(path):

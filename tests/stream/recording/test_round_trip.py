@@ -188,3 +188,29 @@ def test_a_recording_that_another_program_reshaped_is_read_as_any_bdf(path):
     bdf.write(path)
     assert open_source(path).info.labels == ("P4", "Oz")
     assert read_log(path) is None
+
+
+def filtered_by_mne(path):
+    """The largest microvolts on each channel after a filter, outside what is marked as bad."""
+    import mne
+
+    raw = mne.io.read_raw_bdf(path, preload=True, verbose="error").filter(1, 40, verbose="error")
+    good = raw.get_data(reject_by_annotation="omit", verbose="error")
+    return np.abs(good).max(axis=1) * 1e6, good.shape[1]
+
+
+@pytest.mark.parametrize("lost", [np.s_[1, 2001], np.s_[:, :600], np.s_[2, 999:1500]])
+@pytest.mark.parametrize("value", [np.nan, -np.inf])
+def test_mne_filters_around_missing_values(path, lost, value):
+    data = noise(5000)
+    data[lost] = value
+    peaks, kept = filtered_by_mne(record(path, [Chunk(0, data)]))
+    assert peaks.max() < 200
+    assert kept == np.isfinite(data).all(axis=0).sum()
+
+
+def test_an_unused_input_does_not_make_the_others_bad(path):
+    data = noise(5000, 4)
+    data[2, :2500], data[3, ::2] = np.nan, np.nan
+    peaks, kept = filtered_by_mne(record(path, [Chunk(0, data)], labels=("A", "B", "C", "Battery")))
+    assert (peaks[:3].max() < 200, kept) == (True, 4999)
