@@ -11,7 +11,8 @@ from trieeg.devices.brainflow.boards import KNIGHT, PLAYBACK
 from trieeg.devices.brainflow.library import board_shim, session_type
 from trieeg.devices.brainflow.refusals import refusal
 from trieeg.devices.brainflow.request import Request
-from trieeg.devices.live.link import Batch, now
+from trieeg.devices.live.link import Batch
+from trieeg.stream.clock import now
 from trieeg.stream.errors import InputError, NoResultError
 
 _BUFFER_S = 120  # how long a stalled reader may take before BrainFlow drops the oldest samples

@@ -3,7 +3,6 @@
 import math
 import platform
 import sys
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -13,15 +12,6 @@ from trieeg.devices.timeline import Counter
 from trieeg.stream.errors import InputError, TrieegError
 from trieeg.stream.labels import ChannelType
 from trieeg.stream.types import Floats
-
-
-def now() -> float:
-    """Seconds on a clock that is never set, and that runs on while the computer sleeps."""
-    if sys.platform == "linux":
-        return time.clock_gettime(time.CLOCK_BOOTTIME)
-    if sys.platform == "darwin":
-        return time.clock_gettime(time.CLOCK_MONOTONIC)
-    return time.monotonic()
 
 
 def numbered_labels(count: int) -> tuple[str, ...]:

@@ -2,7 +2,8 @@
 
 import math
 
-from trieeg.devices.live.link import Notes, now
+from trieeg.devices.live.link import Notes
+from trieeg.stream.clock import now
 from trieeg.stream.types import Marker
 
 _BACKDATED_S = 5.0  # a marker stamped longer before it came is on another clock

@@ -4,7 +4,8 @@ import threading
 from collections.abc import Callable
 from contextlib import suppress
 
-from trieeg.devices.live.link import Link, now
+from trieeg.devices.live.link import Link
+from trieeg.stream.clock import now
 from trieeg.stream.errors import TrieegError
 
 _FIRST_WAIT_S = 0.2

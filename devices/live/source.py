@@ -9,13 +9,14 @@ from dataclasses import replace
 import numpy as np
 
 from trieeg.devices.live.layouts import conversion, stream_info
-from trieeg.devices.live.link import Batch, Link, Notes, now
+from trieeg.devices.live.link import Batch, Link, Notes
 from trieeg.devices.live.marks import Marks
 from trieeg.devices.live.pace import Pace
 from trieeg.devices.live.redial import Redial, explain, hang_up
 from trieeg.devices.live.repeats import Repeats
 from trieeg.devices.options import SourceOptions
 from trieeg.devices.timeline import SETTLE_S, Timeline
+from trieeg.stream.clock import now
 from trieeg.stream.source import LinkStatus, Source
 from trieeg.stream.types import Chunk
 

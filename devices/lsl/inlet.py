@@ -8,11 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from trieeg.devices.live.link import Batch, Layout, now, numbered_labels
+from trieeg.devices.live.link import Batch, Layout, numbered_labels
 from trieeg.devices.lsl import muse
 from trieeg.devices.lsl.library import pylsl, text
 from trieeg.devices.lsl.streams import Finder, Stream
 from trieeg.devices.units import declared_microvolts
+from trieeg.stream.clock import now
 from trieeg.stream.errors import NoResultError
 from trieeg.stream.labels import channel_type
 

@@ -4,10 +4,10 @@ import math
 import time
 from typing import Any
 
-from trieeg.devices.live.link import now
 from trieeg.devices.lsl.inlet import epoch, open_inlet
 from trieeg.devices.lsl.library import pylsl
 from trieeg.devices.lsl.streams import Stream, visible
+from trieeg.stream.clock import now
 
 _LOOK_EVERY_S = 0.5
 _POLL_EVERY_S = 0.1

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, Self
 
-from trieeg.devices.live.link import now
 from trieeg.devices.lsl.library import pylsl, text
+from trieeg.stream.clock import now
 from trieeg.stream.errors import InputError, NoResultError
 
 OWN_PREFIX = "trieeg-out:"  # begins the source id of trieeg's own outlets

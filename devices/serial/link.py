@@ -6,10 +6,11 @@ from contextlib import contextmanager, suppress
 
 import numpy as np
 
-from trieeg.devices.live.link import Batch, Layout, now, numbered_labels
+from trieeg.devices.live.link import Batch, Layout, numbered_labels
 from trieeg.devices.serial.packets import Packet
 from trieeg.devices.serial.port import Port
 from trieeg.devices.serial.protocols import Protocol
+from trieeg.stream.clock import now
 from trieeg.stream.errors import NoResultError
 
 _FIRST_PACKETS_S = 5.0  # an Arduino restarts when its port is opened, which takes about 2 s

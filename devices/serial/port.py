@@ -6,7 +6,8 @@ import sys
 import time
 from dataclasses import dataclass
 
-from trieeg.devices.live.link import loading, now
+from trieeg.devices.live.link import loading
+from trieeg.stream.clock import now
 from trieeg.stream.errors import InputError, NoResultError, TrieegError
 
 _READ_BYTES = 1 << 16

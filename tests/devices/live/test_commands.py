@@ -10,9 +10,10 @@ import pytest
 
 from support.command import Running, monitor, run, strict_json
 from support.senders import CYTON_UV, SERIAL, Sender, ramp, write_playback
+from support.senders_reading import Reading
 from trieeg.cli.commands.devices.run import show_devices
 from trieeg.cli.reading.flags import SourceFlags
-from trieeg.devices import open_source
+from trieeg.devices import SourceOptions, open_source
 from trieeg.devices.serial.discovery import discover
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal and signals")
@@ -70,25 +71,23 @@ def test_a_killed_or_frozen_sender_gives_the_alert_and_a_true_gap(tmp_path):
         assert error < 0.25
 
 
-def test_one_recording_gives_one_fd_over_every_link(data, tmp_path):
+def test_one_recording_gives_the_same_samples_over_every_link(data, tmp_path):
     file = data / "files/openbci_v4.txt"
     with open_source(file) as source:
         microvolts = np.hstack([chunk.data for chunk in source])[:8]
     write_playback(tmp_path / "played.csv", microvolts, np.arange(microvolts.shape[1]), speed=20)
 
-    def fd(*source):
-        options = ("--channels", "P3=5,P4=6,Oz=7", "--no-reject", "--no-record", "--json")
-        return strict_json(run("screen", *source, *options).stdout)["fd"]
-
-    def fd_over(spec):
+    def over(spec):
         if spec == "brainflow:playback":
-            return fd(spec, "--board", "cyton", "--param", f"file={tmp_path / 'played.csv'}")
-        sender, source = sender_for(spec, tmp_path, microvolts, speed=20)
-        with sender:
-            return fd(*source)
+            played = SourceOptions(board="cyton", params=(f"file={tmp_path / 'played.csv'}",))
+            with open_source(spec, played) as source:
+                return Reading(source).more(20_000).data
+        sender, _ = sender_for(spec, tmp_path, microvolts, speed=20)
+        with sender, open_source(spec, SourceOptions(port=sender.port)) as source:
+            return Reading(source).more(20_000).data
 
-    live = together(fd_over, ["lsl", "brainflow:playback", "serial:cyton"])
-    assert live == pytest.approx([fd(file)] * 3, abs=0.02)
+    for live in together(over, ["lsl", "brainflow:playback", "serial:cyton"]):
+        np.testing.assert_allclose(live[:, :20_000], microvolts[:, :20_000], rtol=0, atol=0.03)
 
 
 @pytest.mark.parametrize("protocol", sorted(SERIAL.keys() - {"cyton"}))
