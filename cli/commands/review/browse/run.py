@@ -9,6 +9,7 @@ import time
 import webbrowser
 from collections.abc import Callable
 from contextlib import ExitStack, closing, suppress
+from dataclasses import replace
 from datetime import UTC
 from pathlib import Path
 from typing import Any
@@ -37,7 +38,8 @@ _LARGEST_BODY = 2**16  # two notes of the longest, in any script
 def run_browser(request: Request, port: int, *, as_json: bool) -> None:
     with ExitStack() as stack:
         source = stack.enter_context(request.open())
-        info, flags = source.info, request.flags
+        doubts = tuple(dict.fromkeys((*source.info.warnings, *source.status.warnings)))
+        info, flags = replace(source.info, warnings=doubts), request.flags
         settings = resolve_settings(info, flags.channels, flags.mains, request.sensitivity)
         pages = Pages(info, settings, stack.enter_context(closing(Samples(source))))
         analyst = Analyst(request)

@@ -14,12 +14,12 @@ from trieeg.cli.commands.review.diary.gathering import LeftOut
 from trieeg.cli.commands.review.diary.nights import STATUSES, Diary, Night
 from trieeg.cli.commands.review.wall_clock import wall_time
 from trieeg.cli.writing.files import result_file
-from trieeg.cli.writing.text import printable, spreadsheet_text
+from trieeg.cli.writing.text import counted, printable, spreadsheet_text
 
 VERSION = 1
 CAUTION = (
     "The detector misses seizures and raises false alarms, and time that was not watched says "
-    "nothing. To check a recording: trieeg review FILE --browse"
+    "nothing."
 )
 
 
@@ -120,16 +120,19 @@ def show(diaries: list[Diary], left_out: list[LeftOut], console: Console) -> Non
             table.add_column(heading, overflow="fold", no_wrap=heading in ("Start", "Watched"))
         for night in diary.nights:
             start = f"{night.start:%Y-%m-%d %H:%M}" if night.start else "No date"
-            lines = night.lines() + ["Fully read"] * night.reading.fully_read
+            lines = night.lines()
+            lines += [counted(night.markers, "marker")] if night.markers else []
+            lines += ["Fully read"] if night.reading.fully_read else []
             cells = start, printable(night.name), night.watched(), "\n".join(lines)
             table.add_row(*map(Text, cells))
         console.print(table)
         if days := days_of(diary):
             strips = (f"{day.date}  {day.strip()}".rstrip() for day in days)
-            console.print("", f"{'Evening of':12}{STRIP_HOURS}", *strips, sep="\n", soft_wrap=True)
+            console.print("", f"{'From noon':12}{STRIP_HOURS}", *strips, sep="\n", soft_wrap=True)
             console.print(STRIP_KEY, style="dim")
         console.print()
     if left_out:
         console.print("Not in the diary", style="bold yellow")
         console.print(*(printable(f"{x.name}: {x.reason}") for x in left_out), "", sep="\n")
-    console.print(CAUTION, "A research aid, not a medical device.", sep="\n", style="dim")
+    check = "To check a recording: trieeg review FILE --browse"
+    console.print(CAUTION, check, "A research aid, not a medical device.", sep="\n", style="dim")

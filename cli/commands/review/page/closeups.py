@@ -21,7 +21,6 @@ from trieeg.cli.commands.review.page.panels import (
     short,
     stacked,
 )
-from trieeg.cli.writing.report.figures import GREEN
 from trieeg.dsp.review.episodes import MARGIN_S, Episode
 from trieeg.dsp.review.excerpts import SCALOGRAM_HZ, Excerpt, Span
 from trieeg.stream import Marker
@@ -94,9 +93,8 @@ class Closeup:
 
     def _annotate(self, event: Episode, span: Span) -> None:
         traces, wcc = self._traces, self._wcc
-        colour = EVENT_COLOURS.get(event.kind, GREEN)
         for panel in (traces, wcc):
-            panel.axvspan(0, event.duration, color=colour, alpha=0.1, lw=0)
+            panel.axvspan(0, event.duration, color=EVENT_COLOURS[event.kind], alpha=0.1, lw=0)
         alert_t = event.alert_t if event.kind in EVENT_GROUPS else None
         for t, kind in ((alert_t, event.kind), (event.wcc_rise_t, "wcc_rise")):
             if t is not None:

@@ -10,14 +10,21 @@ from trieeg.cli.writing.report.figures import BLUE, GREEN, GREY, ORANGE, PURPLE,
 from trieeg.cli.writing.text import printable
 
 WIDTH_IN = 9.0
+INK = "#1f2933"
 CHANNEL_COLOURS = (BLUE, ORANGE, GREEN)
-EVENT_COLOURS = {"seizure": RED, "discharge": PURPLE, "wcc_rise": BLUE, "miss": ORANGE}
+EVENT_COLOURS = {
+    "seizure": RED,
+    "discharge": PURPLE,
+    "wcc_rise": BLUE,
+    "miss": ORANGE,
+    "reader": RED,
+    "marker": INK,
+}
 EVENT_GROUPS = {
     "seizure": "Possible seizures",
     "discharge": "Discharges",
     "wcc_rise": "WCC warnings",
 }
-INK = "#1f2933"
 
 _LEFT_IN, _RIGHT_IN, _TOP_IN, _BOTTOM_IN = 1.25, 0.8, 0.25, 0.55
 

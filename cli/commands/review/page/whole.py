@@ -40,7 +40,7 @@ def timeline(review: Review) -> Figure:
     ]
     if review.reading.begun:
         marks.insert(
-            0, ("Reader's seizures", GREEN, [(s.onset, s.end) for s in review.reading.seizures])
+            0, ("Reader's seizures", RED, [(s.onset, s.end) for s in review.reading.seizures])
         )
     marks.append(("Markers", INK, [(m.t, m.t + m.duration) for m in review.markers]))
     marks.append(("Gaps", INK, [(gap.t, gap.t + gap.duration) for gap in review.gaps]))

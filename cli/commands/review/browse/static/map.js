@@ -85,7 +85,7 @@ export function drawMap({ duration, anchors }, map, rows, view) {
   }
 
   const [from, to] = [xOf(view.start), xOf(view.start + view.seconds)];
-  for (const [style, thickness] of [["white", 3], [colour("bad"), 1.5]]) {
+  for (const [style, thickness] of [["white", 3], [colour("accent"), 1.5]]) {
     Object.assign(pen, { strokeStyle: style, lineWidth: thickness });
     pen.strokeRect(from - 1, 1, Math.max(to - from, 1) + 2, EVENTS[0] + EVENTS[1]);
   }

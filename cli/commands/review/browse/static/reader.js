@@ -46,13 +46,13 @@ function take(state, saved = false) {
 async function fail(error) {
   say("problem", error.message);
   byId("problem").hidden = error instanceof TypeError; // no answer: `refresh` says so
-  await refresh();
+  await refresh("state");
 }
 
-async function refresh() {
+async function refresh(route = `state?have=${word.state.revision ?? ""}`) {
   const before = answers;
   try {
-    const state = await (await ask(`state?have=${word.state.revision ?? ""}`)).json();
+    const state = await (await ask(route)).json();
     if (state && before === answers) take(state);
     if (page?.unread || !byId("lost").hidden) view.load();
     byId("lost").hidden = true;

@@ -21,6 +21,7 @@ export class View {
   #recording; #choices; #show; #fail;
   #busy = false;
   #stale = false;
+  #keeping = null;
 
   /** `show` is given each page as it comes. The address keeps the view across a reload. */
   constructor(recording, show, fail) {
@@ -76,8 +77,8 @@ export class View {
         const page = await (await ask(`page?${query}`)).json();
         for (const trace of page.traces) trace.values = new Float32Array(bytes(trace.values).buffer);
         this.#show(page);
-        clearTimeout(this.keeping);
-        this.keeping = setTimeout(() => history.replaceState(null, "", `#${query}`), 300);
+        clearTimeout(this.#keeping);
+        this.#keeping = setTimeout(() => history.replaceState(null, "", `#${query}`), 300);
       } catch (error) {
         this.#fail(error);
       }

@@ -16,6 +16,7 @@ export class Word {
   #key = null;
   #draft = null;
   #noted = { key: null, note: "" }; // what the note's box was last filled from
+  #typing = null;
   #queue = Promise.resolve();
   #anchors; #on;
 
@@ -29,8 +30,8 @@ export class Word {
     byId("read").onchange = ({ target: { checked } }) => this.#send("read", () => ({ read: checked }));
     byId("note").onblur = () => this.saveNote();
     byId("note").oninput = () => {
-      clearTimeout(this.typing);
-      this.typing = setTimeout(() => this.saveNote(), 700);
+      clearTimeout(this.#typing);
+      this.#typing = setTimeout(() => this.saveNote(), 700);
     };
     for (const end of ["onset", "end"]) {
       byId(end).onchange = ({ target }) => {
@@ -93,14 +94,17 @@ export class Word {
     return this.#noted.row !== undefined && byId("note").value !== this.#noted.note;
   }
 
-  /** A note that is refused stays in its box. */
+  /** A note that is refused stays in its box, after what another page wrote meanwhile. */
   saveNote() {
     if (!this.unsaved) return;
     const noted = this.#noted, [was, note] = [noted.note, byId("note").value];
     Object.assign(noted, { note, saving: (noted.saving ?? 0) + 1 });
     this.#change(noted.row, { note }, { note: was }).then((saved) => {
       noted.saving -= 1;
-      if (!saved) noted.note = this.#row(noted.row.key)?.entry?.note ?? "";
+      if (saved) return;
+      noted.note = this.#row(noted.row.key)?.entry?.note ?? "";
+      const theirs = noted === this.#noted && !byId("note").value.startsWith(noted.note);
+      if (theirs && noted.note !== was) byId("note").value = `${noted.note}\n${byId("note").value}`;
     });
   }
 
@@ -181,11 +185,13 @@ export class Word {
       const properties = { className: colourOf(row), ariaCurrent: row.key === this.#key };
       const when = element("span", { className: "muted" }, this.#when(spanOf(row)));
       const button = element("button", properties, element("span", {}, what), when);
-      button.onclick = () => this.#on.visit(row);
+      button.onclick = () => this.#on.visit(this.#row(row.key) ?? row);
       return element("li", {}, button);
     });
     const rest = listed.length - items.length;
     if (rest) items.push(element("li", { className: "muted" }, `${rest} more. Choose a row to list those near it.`));
-    byId("list").replaceChildren(...items);
+    // Left alone if it is the same, so that a click or the focus in it is not lost.
+    const fresh = element("ol", {}, ...items);
+    if (fresh.innerHTML !== byId("list").innerHTML) byId("list").replaceChildren(...items);
   }
 }

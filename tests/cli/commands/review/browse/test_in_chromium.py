@@ -159,9 +159,11 @@ def test_gaps_the_clock_markers_the_map_and_a_second_tab(browser, browse, tmp_pa
             other.locator("#list button", has_text="mine").click()
             saved(other, path, lambda: other.keyboard.press("c"))
             expect(page.locator("#chosen")).to_have_text("Seizure, by the reader")
-            other.route("**/state*", lambda route: route.fulfill(body="null"))  # it lags behind
+            other.route("**/state?have=*", lambda route: route.fulfill(body="null"))  # it lags
             saved(page, path, lambda: page.locator("#note").fill("first"))
             other.locator("#note").fill("second")
             expect(other.locator("#problem")).to_contain_text("Another page")
-            expect(other.locator("#note")).to_have_value("second")
-        assert "second" not in notes_path(path).read_text()
+            assert "second" not in notes_path(path).read_text()
+            expect(other.locator("#note")).to_have_value("first\nsecond")
+            other.keyboard.press("Enter")
+            expect(page.locator("#note")).to_have_value("first\nsecond")
