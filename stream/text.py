@@ -15,12 +15,12 @@ _UNASSIGNED = re.compile(r"[\x80\ue000-\uf8ff]")
 
 
 def decode_text(raw: bytes) -> str:
-    return raw.decode(guess_encoding(raw))
+    return raw.decode(guess_encoding(raw), errors="replace")
 
 
 def guess_encoding(raw: bytes) -> str:
     """UTF-8, or else the Western, Cyrillic or Japanese code page in which the bytes make words."""
-    if raw.isascii() or _decoded(raw, "utf-8"):
+    if raw.isascii() or _mostly_utf8(raw):
         return "utf-8"
     western = _decoded(raw, "cp1252")
     if western and _WESTERN.fullmatch(western) and not _MISPLACED.search(western):
@@ -34,6 +34,13 @@ def guess_encoding(raw: bytes) -> str:
     if shift_jis and not _UNASSIGNED.search(shift_jis) and not _KANA.search(euc):
         return "cp932"
     return "euc_jp" if euc else "cp1252" if western else "latin-1"
+
+
+def _mostly_utf8(raw: bytes) -> bool:
+    """A field may be cut inside its last character, and a file may have a stray byte."""
+    text = raw.decode(errors="replace")
+    broken = text.count("\ufffd") - raw.count("\ufffd".encode())
+    return len(text) - len(text.encode("ascii", "ignore")) >= 5 * broken
 
 
 def _decoded(raw: bytes, encoding: str) -> str:

@@ -20,6 +20,8 @@ MAX_BYTES = 50_000_000
 _HEAD_ROWS = 100  # in which the header must be
 _MISSING = ("", "n/a", "na", "nan", "#n/a", "null", "-", "–", "—", "ー", "?", "不明")
 _UNIT = re.compile(r"(.+?)\s*[(\[](.*)[)\]]")
+_UNIT_ALONE = re.compile(r"[(\[]\D*[)\]]|m?s|sec(onds)?|min(utes)?|y(ears)?|points|[cm]m|秒|歳|点")
+_TOTAL = re.compile(r"(grand )?totals?\W*|sum|mean|average|合計|平均")
 _RULE = re.compile(r"[-=:+|\s]{3,}")  # below the header of a table in Markdown
 
 
@@ -116,12 +118,11 @@ def read_table(
     for column, at in places.items():
         if names.count(names[at]) > 1:
             raise InputError(f"{path} has two columns for {column}. Remove or rename one.")
-    skipped = [str(row.line) for row in body if row.is_comment and "".join(row.cells[1:]).strip()]
-    entries = [
-        text_rows.Row(row.line, [cell.strip(" \t\xa0\u3000\u200b\ufeff") for cell in row.cells])
-        for row in body
-        if not (row.is_comment or _RULE.fullmatch("".join(row.cells))) and row.cells != header.cells
-    ]
+    entries, warnings = _entries(path, header, body)
+    units = {column: names[at][1] for column, at in places.items()}
+    if entries and all(_UNIT_ALONE.fullmatch(folded(c)) for c in entries[0].cells if filled(c)):
+        below = [folded(filled(cell)).strip("([])") for cell in entries.pop(0).cells]
+        units |= {column: below[at] for column, at in places.items() if any(below[at : at + 1])}
     point = _decimal_mark(entries, list(places.values()), rows.delimiter)
     rest = {header.cells[at].strip(): at for at in range(len(names)) if at not in places.values()}
     made = []
@@ -131,9 +132,7 @@ def read_table(
         cells = entry.cells + [""] * len(names)
         wanted, others = ({name: cells[at] for name, at in each.items()} for each in (places, rest))
         made.append(Row(path, entry.line, wanted, others, point))
-    warning = f"Lines of {path.name} that begin as comments do are left out: {listed(skipped)}."
-    units = {column: names[at][1] for column, at in places.items()}
-    return Table(units, tuple(made), (warning,) if skipped else ())
+    return Table(units, tuple(made), tuple(warnings))
 
 
 def read_text(path: Path) -> str:
@@ -146,8 +145,8 @@ def one_spelling(names: Iterable[str]) -> dict[str, str]:
     counts = Counter(names)
     usual: dict[str, str] = {}
     for name, _ in counts.most_common():
-        usual.setdefault(folded(name), name)
-    return {name: usual[folded(name)] for name in counts}
+        usual.setdefault(folded(name).rstrip(".。"), name)
+    return {name: usual[folded(name).rstrip(".。")] for name in counts}
 
 
 def plain(text: str) -> str:
@@ -198,6 +197,24 @@ def _find_header(
     if absent := [column for column in required if column not in places]:
         raise NoHeaderError(f"{path} has no column '{absent[0]}'. {example}")
     return rows, row, places
+
+
+def _entries(
+    path: Path, header: text_rows.Row, body: list[text_rows.Row]
+) -> tuple[list[text_rows.Row], list[str]]:
+    """The rows that are no comment, rule, second header or total, trimmed; and warnings."""
+    entries = [
+        text_rows.Row(row.line, [cell.strip(" \t\xa0\u3000\u200b\ufeff") for cell in row.cells])
+        for row in body
+        if not (row.is_comment or _RULE.fullmatch("".join(row.cells)) or row.cells == header.cells)
+    ]
+    warnings = []
+    if lines := [str(row.line) for row in body if row.is_comment and any(row.cells[1:])]:
+        warnings.append(f"Lines of {path.name} that are comments are left out: {listed(lines)}.")
+    if entries and _TOTAL.fullmatch(folded(entries[-1].cells[0])):
+        line = entries.pop().line
+        warnings.append(f"Line {line} of {path.name} sums up the others, so it is left out.")
+    return entries, warnings
 
 
 def _check_quotes(path: Path, row: text_rows.Row, width: int, delimiter: str) -> None:

@@ -4,8 +4,9 @@ import re
 import warnings
 from bisect import bisect_right
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import replace
+from inspect import signature
 from itertools import accumulate, pairwise
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from trieeg.devices.files import brainvision
+from trieeg.devices.files.brainvision import History
 from trieeg.devices.files.filters import with_filters
 from trieeg.devices.files.source import (
     CHUNK_S,
@@ -30,7 +32,6 @@ from trieeg.stream.labels import channel_type, listed
 from trieeg.stream.recording.encoder import true_runs
 from trieeg.stream.selection import named_inputs
 from trieeg.stream.source import Source
-from trieeg.stream.text import decode_text
 from trieeg.stream.types import MAX_CHANNELS, Band, Chunk, Floats, Marker, StreamInfo
 
 _BRAIN = ("eeg", "seeg", "ecog", "dbs")
@@ -50,12 +51,9 @@ def open_file(path: Path, options: SourceOptions) -> Source:
             "channels, marked as such and in a unit of voltage."
         )
     picks, usual = _picks(raw.ch_names, types, options)
-    declared, start = float(raw.info["sfreq"]), raw.info["meas_date"]
-    if start and ".fif" in path.name.lower():  # the others hold local time, which MNE calls UTC
-        start = start.astimezone()
+    declared = float(raw.info["sfreq"])
     vhdr = main.suffix.lower() == ".vhdr"
-    pauses, undated = brainvision.pauses(main, declared) if vhdr else ({}, [])
-    pauses = {at: length for at, length in pauses.items() if 0 < at < raw.n_times}
+    past = brainvision.history(main, declared, raw.n_times) if vhdr else _history(raw, main)
     bands = (vhdr and brainvision.bands(main, raw.ch_names)) or [_band(raw)] * len(types)
     info = StreamInfo(
         name=path.name,
@@ -63,16 +61,16 @@ def open_file(path: Path, options: SourceOptions) -> Source:
         labels=chosen_labels(path, (raw.ch_names[index] for index in picks), options, usual),
         auxiliary=frozenset(at for at, index in enumerate(picks) if types[index] not in _BRAIN),
         types=tuple(channel_type("", types[index]) for index in picks),
-        start_time=start and start.replace(tzinfo=None),
-        warnings=(*_warnings(raw, picks), *undated),
+        start_time=past.start,
+        warnings=(*_warnings(raw, picks), *past.warnings),
     )
     info = with_filters(info, [bands[index] for index in picks], [info.rate] * len(picks))
-    info = replace(info, duration=(int(raw.n_times) + sum(pauses.values())) / info.rate)
+    info = replace(info, duration=(int(raw.n_times) + sum(past.pauses.values())) / info.rate)
     # MNE gives volts, so --unit says what one of its microvolts really is.
     scale = 1e6 * (1.0 if options.unit is None else option_microvolts(options.unit))
     scales = np.array([[scale if types[index] in _VOLTS else 1.0] for index in picks])
     doubts: list[str] = []
-    chunks = _chunks(raw, picks, scales, pauses, info, doubts)
+    chunks = _chunks(raw, picks, scales, past, info, doubts)
     return FileSource(path, info, noting_gaps(chunks, info.rate, doubts), doubts)
 
 
@@ -100,12 +98,23 @@ def _warnings(raw: Any, picks: list[int]) -> Iterator[str]:
     if others := [name for index, name in enumerate(raw.ch_names) if index not in picks]:
         why = f"beyond {MAX_CHANNELS}" if len(picks) == MAX_CHANNELS else "of other kinds"
         yield f"Channels {why} are left out: {listed(others, MAX_CHANNELS)}."
-    joins = [note for note in _notes(raw) if _JOIN.fullmatch(note.text) and note.t > 0]
-    if joins:
-        yield (
+
+
+def _history(raw: Any, path: Path) -> History:
+    start = raw.info["meas_date"]
+    if start and ".fif" in path.name.lower():  # the others hold local time, which MNE calls UTC
+        start = start.astimezone()
+    notes = [
+        Marker(float(a["onset"] - raw.first_time), str(a["description"]), float(a["duration"]))
+        for a in raw.annotations
+    ]
+    found = History(start and start.replace(tzinfo=None), notes)
+    if joins := [note for note in notes if _JOIN.fullmatch(note.text) and note.t > 0]:
+        found.warnings.append(
             f"An earlier program cut or joined the recording at {joins[0].t:g} s ({len(joins)} "
-            "places in all), so later times of day may be too early."
+            "places in all), so later times may be too early."
         )
+    return found
 
 
 def _main_file(path: Path) -> Path:
@@ -133,9 +142,11 @@ def _open(path: Path) -> Any:
             f"Reading {path.name} needs MNE, which cannot be loaded ({error}). Install it with: "
             "pip install mne"
         ) from error
+    can_skip = "overrides" in signature(mne.io.read_raw_brainvision).parameters  # not in older ones
+    skip = {"overrides": {"marker_fname": False}} if path.suffix.lower() == ".vhdr" else {}
     try:
         with _quietly():
-            return mne.io.read_raw(path, verbose="critical")
+            return mne.io.read_raw(path, verbose="critical", **skip if can_skip else {})
     except FileNotFoundError as error:
         raise InputError(
             f"{path} refers to a file that is missing ({error.filename or error}). Keep all files "
@@ -147,30 +158,15 @@ def _open(path: Path) -> Any:
         ) from error
 
 
-def _notes(raw: Any) -> list[Marker]:
-    return [
-        Marker(float(a["onset"] - raw.first_time), _text(a["description"]), float(a["duration"]))
-        for a in raw.annotations
-    ]
-
-
-def _text(read: str) -> str:
-    """MNE takes all that is not UTF-8 for Western text."""
-    for encoding in ("latin-1", "cp1252"):
-        with suppress(UnicodeEncodeError):
-            return decode_text(read.encode(encoding))
-    return str(read)
-
-
 def _chunks(
     raw: Any,
     picks: list[int],
     scales: Floats,
-    pauses: dict[int, int],
+    past: History,
     info: StreamInfo,
     doubts: list[str],
 ) -> Chunks:
-    declared, notes = raw.info["sfreq"], _notes(raw)
+    declared, notes, pauses = raw.info["sfreq"], past.markers, past.pauses
     resumed, delays = list(pauses), [0, *accumulate(pauses.values())]
 
     def delay(sample: int) -> int:

@@ -7,6 +7,7 @@ from itertools import chain, pairwise
 import numpy as np
 
 from trieeg.devices.files.stamped import Block
+from trieeg.devices.files.text.counting import goes_back
 from trieeg.devices.files.text.layout import Layout
 from trieeg.devices.files.text.rows import Row
 from trieeg.devices.files.text.table import Table, texts_of
@@ -21,7 +22,8 @@ _NO_MARK = ("", "0", "nan", "n/a")
 def read_blocks(table: Table, layout: Layout, scales: Floats, doubts: list[str]) -> Iterator[Block]:
     """`scales` holds microvolts per unit for each channel. Doubts are added as they arise."""
     held = dict.fromkeys(layout.markers, "")
-    complete = True
+    complete = counted = True
+    last_count = np.nan
     eeg = [i not in layout.auxiliary and may_be_eeg(name) for i, name in enumerate(layout.labels)]
     for block, following in pairwise(chain(table.blocks(), [[]])):
         if not following and _is_cut(table, layout, block[-1]):
@@ -39,10 +41,19 @@ def read_blocks(table: Table, layout: Layout, scales: Floats, doubts: list[str])
             line = rows[int(missing[eeg].any(axis=0).argmax())].line
             doubts.append(f"Some values are missing, the first on line {line}.")
         clock, counter = layout.clock, layout.counter
+        counts = table.times(rows, counter[0]) if counter else None
+        if counter and counts is not None and not clock and counted:
+            restarts = np.flatnonzero(goes_back(counter[1], np.r_[last_count, counts]))
+            last_count, counted = np.r_[last_count, counts][-1], not restarts.size
+            if restarts.size:
+                doubts.append(
+                    f"The counter goes back on line {rows[restarts[0]].line}. Whatever was lost "
+                    "there is unknown, so the samples are taken to follow on."
+                )
         yield Block(
             np.where(missing, np.nan, data) * scales[:, None],
             table.times(rows, clock.column) * (clock.scale or 1.0) if clock else None,
-            table.times(rows, counter[0]) if counter else None,
+            counts,
             marks,
         )
 

@@ -40,6 +40,14 @@ def counter_in(values: Floats) -> Counter | None:
     return _Tally(2**53, step, repeats)
 
 
+def goes_back(counter: Counter, values: Floats) -> NDArray[np.bool_]:
+    """Between neighbouring values, whether it fell other than by wrapping."""
+    if not isinstance(counter, _Tally):
+        return counter.skips(values) < -counter.repeats
+    lap = np.log2(np.abs(values[:-1]) + counter.step)
+    return (np.diff(values) < 0) & ~((values[1:] == 0) & (lap % 1 == 0))
+
+
 def is_flag(values: Floats) -> bool:
     """Whether a column holds only a few whole numbers."""
     known = np.unique(values[np.isfinite(values)])

@@ -10,7 +10,7 @@ from trieeg.devices.files.text.table import Table
 from trieeg.devices.options import SourceOptions
 from trieeg.devices.timeline import Counter
 from trieeg.stream.errors import InputError
-from trieeg.stream.labels import bare, listed, may_be_eeg, on_scalp
+from trieeg.stream.labels import listed, may_be_eeg, on_scalp
 from trieeg.stream.types import MAX_CHANNELS, Floats
 
 _TIME = re.compile(r"t|s|ms|secs?|seconds?|millis(econds)?|(.*[ _])?(date)?(time|elapsed).*")
@@ -68,7 +68,7 @@ def recognise(table: Table, options: SourceOptions) -> Layout:
     stated = _STATED_RATE.search("\n".join(table.preamble))
     # A guess must not set the rate.
     guessed = clock is None and (options.rate is not None or stated is not None)
-    named = [c for c in numeric if _INDEX.fullmatch(bare(names[c])) or c in indices]
+    named = [c for c in rising if c in indices or not may_be_eeg(table.names[c])]
     counter = _counter(table, [*named, *counting])
     if guessed:
         unnamed = [c for c, name in enumerate(names) if not name and c not in indices]

@@ -32,6 +32,8 @@ RESAVED = {
     "padded": lambda t: t.replace(",", " , ").replace("\n", "\r").encode(),
     "a title like a header": lambda t: ("File and group by onset\n" + t).encode(),
     "header twice": lambda t: (t + t[: t.index("\n")]).encode(),
+    "units": lambda t: t.replace("\n", "\n,(s),\n", 1).encode(),
+    "total": lambda t: (t + "Total,,151\n").encode(),
     "markdown": lambda t: (
         ("|" + t.replace(",", "|").replace("\n", "|\n|")).replace("\n", "\n|---|---|\n", 1).encode()
     ),

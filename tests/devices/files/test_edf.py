@@ -168,3 +168,15 @@ def test_memory_does_not_grow_with_length(tmp_path):
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     assert peaks[1] < 1.2 * peaks[0]
+
+
+@pytest.mark.parametrize("variant", [b"EDF+D", b"EDF+C"])
+def test_a_pause_is_told_and_can_be_read_across(tmp_path, variant):
+    path = write_edf(tmp_path / "a.edf", noise(1200), 100, LABELS)
+    patch(path, (b"EDF+C", variant), (b"+10\x14", b"+70\x14"), (b"+11\x14", b"+71\x14"))
+    source = open_source(path)
+    assert runs_of(source) == [[0, 1000], [7000, 7200]]
+    assert "for 60 s at 10 s" in source.status.warnings[0]
+    (chunk,) = (each for each in source.between(7100, 7200) if each.samples)
+    assert chunk.start == 7100
+    np.testing.assert_allclose(chunk.data, noise(1200)[:, 1100:], atol=0.01)

@@ -124,21 +124,99 @@ def test_a_foreign_file_and_a_missing_mne_are_explained(fif, monkeypatch):
 
 
 def test_brainvision_opens_by_any_of_its_files_and_names_a_missing_one(tmp_path):
-    (tmp_path / "a.vhdr").write_text(
-        "Brain Vision Data Exchange Header File Version 1.0\n[Common Infos]\nDataFile=a.eeg\n"
-        "MarkerFile=a.vmrk\nDataFormat=BINARY\nDataOrientation=MULTIPLEXED\nNumberOfChannels=2\n"
-        "SamplingInterval=4000\n[Binary Infos]\nBinaryFormat=IEEE_FLOAT_32\n[Channel Infos]\n"
-        "Ch1=P3,,0.5,uV\nCh2=P4,,0.5,uV\n[Comment]\n"
-    )
-    (tmp_path / "a.vmrk").write_text(
-        "Brain Vision Data Exchange Marker File, Version 1.0\n[Marker Infos]\n"
-        "Mk1=Comment,go,251,0,0\n"
-    )
-    (2 * DATA.T).astype("<f4").tofile(tmp_path / "a.eeg")
+    brainvision(tmp_path, ["Comment,go,251,0,0"])
     for name in ("a.vhdr", "a.eeg"):
         data, markers = read_whole(open_source(tmp_path / name))
         np.testing.assert_allclose(data, DATA, rtol=1e-6)
         assert markers == [Marker(1, "Comment/go")]
+    (tmp_path / "a.vmrk").unlink()
+    assert "a.vmrk is missing" in open_source(tmp_path / "a.vhdr").info.warnings[0]
     (tmp_path / "a.eeg").unlink()
     with pytest.raises(InputError, match=r"missing .*a\.eeg"):
         open_source(tmp_path / "a.vhdr")
+
+
+def brainvision(folder, markers, comment=""):
+    (folder / "a.vhdr").write_text(
+        "Brain Vision Data Exchange Header File Version 1.0\n[Common Infos]\nDataFile=a.eeg\n"
+        "MarkerFile=a.vmrk\nDataFormat=BINARY\nDataOrientation=MULTIPLEXED\nNumberOfChannels=2\n"
+        "SamplingInterval=4000\n[Binary Infos]\nBinaryFormat=IEEE_FLOAT_32\n[Channel Infos]\n"
+        f"Ch1=P3,,0.5,uV\nCh2=P4,,0.5,uV\n[Comment]\n{comment}"
+    )
+    listing = "".join(f"Mk{n}={marker}\r\n" for n, marker in enumerate(markers, 1))
+    (folder / "a.vmrk").write_bytes(
+        b"Brain Vision Data Exchange Marker File, Version 1.0\r\n[Marker Infos]\r\n"
+        + listing.encode("cp932")
+    )
+    (2 * DATA.T).astype("<f4").tofile(folder / "a.eeg")
+    return folder / "a.vhdr"
+
+
+def test_brainvision_keeps_its_pauses_and_tells_of_those_without_a_date(tmp_path):
+    markers = [
+        "New Segment,,1,1,0,20200201235950000000",
+        "New Segment,,1251,1,0,20200202005955000000",
+        "Comment,発作,1501,0,0",
+        "New Segment,,2501,1,0,20200202010002500000",
+        "New Segment,,5001,1,0",
+    ]
+    path = brainvision(tmp_path, markers)
+    assert runs_of(open_source(path)) == [[0, 1250], [901_250, 902_500], [903_125, 906_625]]
+    source = open_source(path)
+    data, found = read_whole(source)
+    np.testing.assert_allclose(data[:, np.isfinite(data[0])], DATA, rtol=1e-6)
+    assert Marker(3606, "Comment/発作") in found
+    assert (source.info.duration, str(source.info.start_time)) == (3626.5, "2020-02-01 23:59:50")
+    assert "at 3622.5 s after a pause of unknown length" in source.info.warnings[0]
+    assert "2 gaps, of 3602.5 s" in source.status.warnings[1]
+
+
+def test_brainvision_gives_each_channels_filters(tmp_path):
+    table = (
+        "Channels\n--------\n"
+        "#  Name  Phys. Chn.  Resolution / Unit  Low Cutoff [s]  High Cutoff [Hz]  Notch [Hz]\n"
+        "1  P3  1  1 uV  DC  100  Off\n2  P4  2  1 uV  0.1  30  Off\n"
+    )
+    info = open_source(brainvision(tmp_path, [], table)).info
+    assert info.filters == ((None, 100), (pytest.approx(1.59, abs=0.01), 30))
+
+
+STEADY = 500 + np.arange(6000) / 250
+
+
+def stepped(seconds):
+    return STEADY + seconds * (np.arange(6000) >= 2000)
+
+
+@pytest.mark.parametrize(
+    ("stamps", "marks", "times"),
+    [
+        (stepped(-30), [504, 512, 520], [4, 12, 20]),  # only the sender's clock was set
+        (stepped(-30), [504, 482, 490], [4, 12, 20]),  # the markers' was too
+        (stepped(-5), [502, 507.5, 504, 515], [2, 7.5, 9, 20]),
+        (stepped(-2), [502, 512], [2]),  # 12 s or 14 s
+        (stepped(1.7e9), [504, 512], [4, 12]),
+        (STEADY + 1.7e9, [504, 512], []),
+        (STEADY, [490, 512], [12]),
+        (np.where(np.arange(6000) == 99, 0, STEADY), [504, 512], [4, 12]),
+        (500 + np.arange(6000) / 245, [500 + 5000 / 245], [20]),
+    ],
+)
+def test_xdf_markers_have_their_true_time_or_a_warning(tmp_path, stamps, marks, times):
+    eeg = stream(1, "Amp", "EEG", 250, stamps, DATA.T)
+    source = open_source(
+        xdf(tmp_path, eeg, stream(2, "M", "Markers", 0, marks, ["x"] * len(marks)))
+    )
+    assert [marker.t for marker in read_whole(source)[1]] == pytest.approx(times, abs=0.005)
+    assert ("no sure place" in " ".join(source.info.warnings)) == (len(times) < len(marks))
+
+
+def test_an_irregular_xdf_stream_needs_its_rate_and_a_wrong_one_is_flagged(tmp_path):
+    other = stream(2, "Motion", "Accelerometer", 52, [500], [[1.0]])
+    path = xdf(tmp_path, stream(1, "Amp", "EEG", 0, STEADY, DATA.T), other)
+    with pytest.raises(InputError, match=r"show --rate 250$"):
+        open_source(path)
+    for rate in (250, 200):
+        source = open_source(path, SourceOptions(rate=rate))
+        assert source.status.wrong_rate == (rate == 200)
+        np.testing.assert_array_equal(read_whole(source)[0], DATA)

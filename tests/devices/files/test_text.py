@@ -13,6 +13,7 @@ from support.recordings import noise, read_whole, runs_of
 from trieeg.devices import SourceOptions, open_source
 from trieeg.devices.files import text as text_module
 from trieeg.stream import InputError, Marker
+from trieeg.stream.selection import select_all, select_channels
 
 DATA = noise(600) + np.array([[0], [0], [61_000]])
 UNIX = 1_700_000_000
@@ -249,3 +250,77 @@ def test_damage_gives_samples_or_a_message(tmp_path_factory, text, cut, damage, 
     path.write_text("".join(letters))
     with suppress(InputError), open_source(path, SourceOptions(rate=rate)) as source:
         assert all(chunk.data.shape[0] == len(source.info.labels) for chunk in source)
+
+
+OLDEST = "%OpenBCI Raw EEG Data\n%Sample Rate = 250.0 Hz\n"
+
+
+@pytest.mark.parametrize("separator", [", ", " "])
+def test_decimal_commas_between_spaced_values(opened, separator):
+    rows = lines(cyton_rows(lambda n: [0.0] * 3), separator).replace(".", ",")
+    np.testing.assert_array_equal(read_whole(opened(OLDEST + rows))[0][:, SENT], CYTON[:, SENT])
+    text = lines([["P3", "P4", "Oz"], *DATA.T], separator).replace(".", ",")
+    np.testing.assert_allclose(read_whole(opened(text, rate=250))[0], DATA)
+
+
+def test_decimal_commas_with_nothing_to_tell_them_by_are_refused(opened):
+    rows = lines(cyton_rows(lambda n: [0.0] * 3)).replace(".", ",")
+    with pytest.raises(InputError, match="decimal commas"):
+        opened(OLDEST + rows)
+
+
+@pytest.mark.parametrize(
+    ("name", "count", "lost"),
+    [
+        ("Counter,", lambda n: n + 1, 500),
+        ("Sample Index,", lambda n: n % 256, 100),
+        ("seq,", lambda n: 2 * n, 500),
+        ("packet,", lambda n: n // 4, 100),
+        ("EEG.Counter,", lambda n: (n + 65_400) % 65_536, 500),
+        ("", lambda n: n % 256, 100),
+    ],
+)
+def test_a_skipped_counter_is_a_gap(opened, name, count, lost):
+    kept = [*range(400), *range(400 + lost, 600 + lost)]
+    rows = lines([count(n), *row] for n, row in zip(kept, DATA.T, strict=True))
+    source = opened(f"{name}P3,P4,Oz\n" * bool(name) + rows, rate=250)
+    assert len(select_all(source.info).names) == 3
+    assert f"for {lost / 250:g} s at 1.6 s" in source.info.warnings[-1]
+    assert runs_of(source) == [[0, 400], [400 + lost, 600 + lost]]
+
+
+def test_a_counter_that_starts_again_makes_no_gap_and_is_told(opened):
+    rows = lines([n % 377 + 1000, *row] for n, row in enumerate(DATA.T))
+    source = opened("Counter,P3,P4,Oz\n" + rows, rate=250)
+    assert "goes back on line 379" in source.info.warnings[0]
+    assert runs_of(source) == [[0, 600]]
+
+
+@pytest.mark.parametrize(
+    "head",
+    [
+        "title:x, sampling rate:eeg_128;mot_32, samples:600\n"
+        "EEG.Counter,EEG.Interpolated,EEG.P3,EEG.P4,EEG.Oz,CQ.P3\n",
+        "title:x, sampling:128, labels:COUNTER INTERPOLATED P3 P4 Oz CQ_P3, chan:6\n",
+    ],
+)
+def test_emotiv(opened, head):
+    source = opened(head + lines([n % 128, 0, *row, 4] for n, row in enumerate(DATA.T)))
+    assert (source.info.rate, source.info.warnings) == (128, ())
+    selection = select_all(source.info)
+    assert selection.names == ("P3", "P4", "Oz")
+    np.testing.assert_allclose(selection.apply(read_whole(source)[0]), DATA)
+
+
+def test_advice_passes_over_counters_and_flags_whatever_they_are_called(opened):
+    rows = ([n % 32, n // 300, *row] for n, row in enumerate(noise(600, 4).T))
+    with pytest.raises(InputError, match=r"P3=3,P4=4,Oz=5$"):
+        select_channels(opened("k,ok,a,b,c,d\n" + lines(rows), rate=250).info)
+
+
+def test_stamps_that_show_no_possible_rate_suggest_none(opened):
+    text = "time (s),P3\n" + lines(enumerate(DATA[0] * 1.0))
+    source = opened(text, rate=250)
+    assert ("--rate" in " ".join(source.info.warnings), source.status.wrong_rate) == (False, False)
+    stamped = "time,P3\n" + lines(zip(np.arange(600) / 200, DATA[0], strict=True))
+    assert opened(stamped, rate=250).status.wrong_rate
