@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
+from trieeg.devices.files.counting import noting_skips
 from trieeg.devices.files.filters import band_in, with_filters
 from trieeg.devices.files.rates import MARGIN, held, resampled, signals_to_read
 from trieeg.devices.files.records import Records
@@ -39,6 +40,7 @@ def open_file(path: Path, options: SourceOptions) -> Source:
         return open_recording(records, description.info, options)
     reader = _Reader(records, options)
     chunks = noting_gaps(reader.chunks(), reader.info.rate, reader.doubts)
+    chunks = noting_skips(chunks, reader.info, reader.doubts)
     return FileSource(path, reader.info, chunks, reader.doubts, between=reader.between)
 
 

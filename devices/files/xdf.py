@@ -15,6 +15,7 @@ from typing import IO, Any
 import numpy as np
 import pyxdf
 
+from trieeg.devices.files.counting import noting_skips
 from trieeg.devices.files.source import FileSource, chosen_labels, noting_gaps, scaling
 from trieeg.devices.files.stamped import Block, measured_rate, placed, rate_doubts, with_duration
 from trieeg.devices.files.xdf_markers import SampleClock
@@ -92,7 +93,7 @@ def open_file(path: Path, options: SourceOptions) -> Source:
 
         info = with_duration(info, placed(blocks(), info))
         doubts: list[str] = []
-        chunks = noting_gaps(placed(blocks(), info), rate, doubts)
+        chunks = noting_skips(noting_gaps(placed(blocks(), info), rate, doubts), info, doubts)
         release = cleanup.pop_all().close
         return FileSource(path, info, chunks, doubts, release, wrong_rate=bool(wrong_rate))
 

@@ -6,16 +6,18 @@ from itertools import chain, pairwise
 
 import numpy as np
 
+from trieeg.devices.files.counting import goes_back
 from trieeg.devices.files.stamped import Block
-from trieeg.devices.files.text.counting import goes_back
 from trieeg.devices.files.text.layout import Layout
 from trieeg.devices.files.text.rows import Row
 from trieeg.devices.files.text.table import Table, texts_of
+from trieeg.devices.timeline import Counter
 from trieeg.stream.errors import InputError
 from trieeg.stream.labels import may_be_eeg
 from trieeg.stream.types import Floats, Marker
 
 _TOTAL = re.compile(r"\s*(totals?|sum|mean|average)\W*", re.IGNORECASE)
+_LONG_SKIP = 25  # samples: a shorter one becomes a gap whatever the stamps say
 _NO_MARK = ("", "0", "nan", "n/a")
 
 
@@ -42,20 +44,38 @@ def read_blocks(table: Table, layout: Layout, scales: Floats, doubts: list[str])
             doubts.append(f"Some values are missing, the first on line {line}.")
         clock, counter = layout.clock, layout.counter
         counts = table.times(rows, counter[0]) if counter else None
-        if counter and counts is not None and not clock and counted:
-            restarts = np.flatnonzero(goes_back(counter[1], np.r_[last_count, counts]))
-            last_count, counted = np.r_[last_count, counts][-1], not restarts.size
-            if restarts.size:
-                doubts.append(
-                    f"The counter goes back on line {rows[restarts[0]].line}. Whatever was lost "
-                    "there is unknown, so the samples are taken to follow on."
-                )
+        stamps = table.times(rows, clock.column) * (clock.scale or 1.0) if clock else None
+        if counter and counts is not None and counted:
+            counts_since = np.r_[last_count, counts]
+            last_count = counts_since[-1]
+            if doubt := _counter_doubt(counter[1], counts_since, stamps, rows):
+                doubts.append(doubt)
+                counted = False
         yield Block(
             np.where(missing, np.nan, data) * scales[:, None],
-            table.times(rows, clock.column) * (clock.scale or 1.0) if clock else None,
+            stamps,
             counts,
             marks,
         )
+
+
+def _counter_doubt(
+    counter: Counter, counts: Floats, stamps: Floats | None, rows: list[Row]
+) -> str | None:
+    """`counts` begins with the value before the rows. Stamps that are even may be made up."""
+    if stamps is None:
+        problem, places = "goes back", np.flatnonzero(goes_back(counter, counts))
+    else:
+        steps = np.diff(stamps)
+        even = steps.size > 0 and np.ptp(steps) < 0.5 * steps.mean()
+        problem = "skips, and the time stamps do not,"
+        places = np.flatnonzero(counter.skips(counts)[1:] > _LONG_SKIP if even else []) + 1
+    if not places.size:
+        return None
+    return (
+        f"The counter {problem} on line {rows[places[0]].line}. Whatever was lost there is "
+        "unknown, so the samples are taken to follow on."
+    )
 
 
 def _is_cut(table: Table, layout: Layout, last: Row) -> bool:

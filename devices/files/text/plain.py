@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from trieeg.devices.files.text.counting import counter_in, is_flag
+from trieeg.devices.files.counting import counter_in, is_flag
 from trieeg.devices.files.text.layout import Clock, Layout, dial_clock, unix_clock
 from trieeg.devices.files.text.table import Table
 from trieeg.devices.options import SourceOptions

@@ -148,3 +148,11 @@ def test_of_too_many_channels_the_wanted_are_read_and_the_rest_named(tmp_path):
     info = open_source(path, SourceOptions(channels="G257")).info
     assert info.labels[-2:] == ("G254", "G257")
     assert "not G255 (50 Hz), G256 (50 Hz)" in info.warnings[0]
+
+
+@pytest.mark.parametrize("lost", [0, 7])
+def test_a_counter_channel_that_skips_is_told(tmp_path, lost):
+    counts = (np.arange(1280) + lost * (np.arange(1280) >= 640)) % 128
+    path = write_edf(tmp_path / "a.edf", [counts, noise(1280)[0]], 128, ["COUNTER", "P3"])
+    read_whole(source := open_source(path))
+    assert ["COUNTER skips at 5 s" in text for text in source.status.warnings] == [True][:lost]

@@ -324,3 +324,8 @@ def test_stamps_that_show_no_possible_rate_suggest_none(opened):
     assert ("--rate" in " ".join(source.info.warnings), source.status.wrong_rate) == (False, False)
     stamped = "time,P3\n" + lines(zip(np.arange(600) / 200, DATA[0], strict=True))
     assert opened(stamped, rate=250).status.wrong_rate
+
+
+def test_a_counter_that_the_stamps_contradict_is_told(opened):
+    rows = ([n / 250, n + 500 * (n >= 400), value] for n, value in enumerate(DATA[0]))
+    assert "stamps do not, on line 402" in opened("t,Counter,P3\n" + lines(rows)).info.warnings[1]

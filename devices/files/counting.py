@@ -1,15 +1,19 @@
-"""Columns that count the samples, and columns that hold flags."""
+"""Columns and channels that count the samples, and those that hold flags."""
 
+import re
+from contextlib import closing
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
+from trieeg.devices.files.source import Chunks
 from trieeg.devices.timeline import Counter
-from trieeg.stream.types import Floats
+from trieeg.stream.types import Floats, StreamInfo
 
 _LONGEST_SKIP = 2**28  # samples: over a week. A counter that jumps further has been set
 _MOST_FLAG_VALUES = 5
+_COUNTER = re.compile(r"count|(sample|packet|package).?(index|num)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -45,7 +49,25 @@ def goes_back(counter: Counter, values: Floats) -> NDArray[np.bool_]:
     if not isinstance(counter, _Tally):
         return counter.skips(values) < -counter.repeats
     lap = np.log2(np.abs(values[:-1]) + counter.step)
-    return (np.diff(values) < 0) & ~((values[1:] == 0) & (lap % 1 == 0))
+    return np.asarray((np.diff(values) < 0) & ~((values[1:] == 0) & (lap % 1 == 0)))
+
+
+def noting_skips(chunks: Chunks, info: StreamInfo, doubts: list[str]) -> Chunks:
+    """The same chunks. The first skip of a counter channel that is no gap among them is told."""
+    row = next((at for at, label in enumerate(info.labels) if _COUNTER.search(label)), None)
+    counter, last, stop = None, np.nan, 0
+    with closing(chunks):
+        for chunk in chunks:
+            if row is not None and chunk.samples:
+                counts = np.r_[last if chunk.start == stop else np.nan, chunk.data[row].round()]
+                counter, last, stop = counter or counter_in(counts), counts[-1], chunk.stop
+                if counter and (skips := np.flatnonzero(counter.skips(counts) > 0)).size:
+                    doubts.append(
+                        f"{info.labels[row]} skips at {(chunk.start + skips[0]) / info.rate:g} s, "
+                        "and the file's own times do not. Samples may be missing there and later."
+                    )
+                    row = None
+            yield chunk
 
 
 def is_flag(values: Floats) -> bool:
