@@ -1,0 +1,1 @@
+"""What `faults.py` puts inside the monitor's process."""
