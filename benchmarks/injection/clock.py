@@ -48,7 +48,8 @@ class Clock:
         self.now += seconds
         for thread, (due, lock) in list(self._sleepers.items()):
             if due <= self.now:
-                self._busy.add(thread)
+                if thread is not threading.main_thread():  # which goes on to wait in `select`
+                    self._busy.add(thread)
                 with contextlib.suppress(RuntimeError):
                     lock.release()
         limit = time.monotonic() + 2

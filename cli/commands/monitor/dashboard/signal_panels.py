@@ -114,7 +114,8 @@ def _runs(cells: list[tuple[str, str]]) -> Line:
 
 
 def _absence(view: View, width: int) -> list[tuple[str, str]]:
-    problems = [alarm.alert.message for alarm in view.alarms if alarm.alert.category == "technical"]
+    alerts = [alarm.alert for alarm in view.alarms if not alarm.ended]
+    problems = [alert.message for alert in alerts if alert.category == "technical"]
     if view.state in ("NO DATA", "FAILED", "BEHIND"):
         waited = f" for {clock(view.silence_s)}" if view.silence_s >= 1 else ""
         first = (f"✗ {view.state}{waited}", f"bold {BAD}")
