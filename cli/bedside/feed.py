@@ -13,6 +13,8 @@ class Feed(Acquisition):
 
     def __init__(self, source: Source, plan: RunPlan) -> None:
         self.source, self.speed, self.recorder = source, plan.speed, plan.recorder
+        if plan.recorder:
+            plan.recorder.follow(lambda: source.status)
         device = source.info.kind == "device"
         super().__init__(
             source if device or plan.speed is None else Paced(source, plan.speed),
