@@ -11,13 +11,13 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Self
 
-from trieeg.cli.bedside import checks
 from trieeg.cli.bedside.alarms.sound import Speaker
 from trieeg.cli.bedside.analysis import Analysis
+from trieeg.cli.bedside.checks import Checks
 from trieeg.cli.bedside.desk import Desk
 from trieeg.cli.bedside.failures import Failures
 from trieeg.cli.bedside.feed import Feed
-from trieeg.cli.bedside.lapses import AWAY_S, Lapses
+from trieeg.cli.bedside.lapses import AWAY_S
 from trieeg.cli.bedside.listeners.relay import Relay
 from trieeg.cli.bedside.silence import Silence
 from trieeg.cli.bedside.status import Status, not_watching
@@ -80,14 +80,14 @@ class Session:
         self.analysis: Analysis | None = None
         self.page_url: str | None = None
         self.finished = threading.Event()
-        self.stopping = self._checked_last = False
+        self.stopping = False
         self.tones = self._markers = 0
         self._device = self.info.kind == "device"
         self._failures, self._silence = Failures(desk), Silence(feed, desk)
-        self._checks = self._list_checks()
+        self._checks = Checks(feed, desk, relay, self.speaker, self._silence, self._failures)
         self._round_at = now()
         self._wake, self._closed = threading.Event(), threading.Event()
-        self._checking, self._closing = threading.Lock(), threading.Lock()
+        self._closing = threading.Lock()
         self._supervisor = self._worker("supervision", self._supervise)
         desk.subscribe(self._note)
         desk.subscribe(relay.send)
@@ -120,7 +120,8 @@ class Session:
             self._closed.set()
             self._wake.set()
             self._supervisor.join()
-            if self.options.sound != "off" and (tone := self.desk.tone_due() or self._farewell):
+            farewell = "low" if self._device else None  # a signal can end the night unseen
+            if self.options.sound != "off" and (tone := self.desk.tone_due() or farewell):
                 self._play(tone)
             self.relay.close()
 
@@ -177,11 +178,6 @@ class Session:
     def lost_samples(self) -> int:
         return self.analysis.lost_samples if self.analysis else 0
 
-    @property
-    def _farewell(self) -> str | None:
-        """A signal can end the night with nobody at the keys."""
-        return "low" if self._device else None
-
     def _worker(self, name: str, work: Callable[[], None]) -> threading.Thread:
         return threading.Thread(target=self._attempt, args=(name, work), name=name, daemon=True)
 
@@ -227,7 +223,7 @@ class Session:
 
     def _finish(self) -> None:
         try:
-            self._check(last=True)
+            self._checks.run(self.t, starting=self.analysis is None, last=True)
         finally:
             self.feed.close()
             self.finished.set()
@@ -235,8 +231,7 @@ class Session:
     def _supervise(self) -> None:
         hops, busy_at = 0, now()
         while not self._closed.is_set():
-            self._check()
-            checks.check_sound(self.speaker, self.desk, self.t)
+            self._checks.run(self.t, starting=self.analysis is None)
             if tone := self.desk.tone_due():
                 self._play(tone)
             self._round_at = now()
@@ -247,35 +242,6 @@ class Session:
                 self._finish()
             self._wake.wait(_ROUND_S)
             self._wake.clear()
-
-    def _list_checks(self) -> list[Callable[[], None]]:
-        feed, desk, lapses = self.feed, self.desk, Lapses(self.feed, self.desk)
-        always: list[Callable[[], None]] = [
-            self._silence.check_link,
-            lambda: checks.check_source(feed, desk),
-            lambda: checks.check_recording(feed, desk),
-            lambda: checks.check_relay(self.relay, desk, self.t),
-            desk.check_subscribers,
-        ]
-        if not self._device:  # a file or the simulator waits for the analysis, and is never late
-            return always
-        return [
-            lapses.check_sleep,
-            *always,
-            lambda: checks.check_lag(feed, desk),
-            lambda: checks.check_backlog(feed, desk, starting=self.analysis is None),
-            lambda: lapses.check_sight(starting=self.analysis is None),
-        ]
-
-    def _check(self, *, last: bool = False) -> None:
-        with self._checking:
-            if self._checked_last:
-                return
-            for check in self._checks:
-                self._attempt("supervision", check)
-            if last:
-                self._checked_last = True
-                self.desk.finish(self.t)
 
     def _play(self, tone: str) -> None:
         self.tones += 1

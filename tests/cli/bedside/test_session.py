@@ -1,5 +1,6 @@
 """A monitor that is not alive must not look it."""
 
+import math
 import threading
 
 import numpy as np
@@ -20,7 +21,8 @@ from trieeg.cli.reading.run_plan import plan_run
 from trieeg.devices import open_source
 from trieeg.dsp import Engine
 from trieeg.dsp.settings import resolve_settings
-from trieeg.stream import Chunk
+from trieeg.stream import Chunk, acquisition
+from trieeg.stream.source import LinkStatus
 
 INFO, DATA = simulated("healthy", 150)
 
@@ -72,6 +74,24 @@ def test_values_on_other_channels_do_not_hide_that_the_analysed_ones_are_empty()
         wait_until(lambda: session.analysis.engine.t == 6)
         wait_until(lambda: [a for a in session.desk.alarms if a.alert.t == 3.5])
         assert "!! NO DATA" in screen(session)
+
+
+def test_an_old_signal_is_not_watching_and_is_high_at_thirty_seconds(session, monkeypatch):
+    monkeypatch.setattr(acquisition, "SILENCE_S", math.inf)
+    for lag, priority in ((5, "medium"), (30, "high")):
+        monkeypatch.setattr(Scripted, "status", LinkStatus(lag_s=lag))
+        wanted = {"kind": "signal_late", "priority": priority}.items()
+        wait_until(lambda wanted=wanted: any(wanted <= e.items() for e in session.desk.history))
+    assert not session.status.watching
+
+
+def test_a_stalled_supervisor_does_not_leave_the_last_status_standing(session, monkeypatch):
+    release = threading.Event()
+    monkeypatch.setattr(session.desk, "tone_due", lambda: release.wait() and None)
+    try:
+        wait_until(lambda: "Not watching: trieeg has failed" in screen(session))
+    finally:
+        release.set()
 
 
 def test_a_dead_acquisition_thread_is_a_high_alarm(session):
