@@ -11,6 +11,7 @@ from support.loopback import confine_lsl
 
 for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
     os.environ.setdefault(variable, "1")
+os.environ.setdefault("WAKEPY_FAKE_SUCCESS", "1")  # no test keeps the desktop awake
 
 settings.register_profile(
     "seeded",
