@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from trieeg.stream.errors import InputError
-from trieeg.stream.labels import ChannelType, bare, canonical, listed, on_scalp, site, tidy
+from trieeg.stream.labels import ChannelType, bare, canonical, on_scalp, site, tidy
 from trieeg.stream.types import Floats, StreamInfo
 
 _METHOD = ("P3,P4,Oz", "P3,P4,O1+O2")
@@ -97,26 +97,6 @@ def select_all(info: StreamInfo) -> Selection:
         for position, (name, index) in enumerate(zip(names, inputs, strict=True))
     ]
     return Selection(tuple(unique), tuple((index,) for index in inputs))
-
-
-def left_out(info: StreamInfo) -> list[str]:
-    """Warnings that name the inputs that `select_all` does not take, or that limit the others."""
-    groups = [
-        f"{', '.join(names)} ({carried})"
-        for kind, carried in _CARRIES.items()
-        if (names := [_name(info, index) for index in inputs_of(info, kind)])
-    ]
-    warnings = [f"Left out: {'; '.join(groups)}. Any that is EEG can be named with --channels."]
-    eeg = eeg_inputs(info) if info.filters else []
-    widths = [(info.filters[i][0] or 0.0, info.filters[i][1] or info.rate / 2) for i in eeg]
-    widths = [(high, min(low, info.rate / 2)) for high, low in widths]
-    widest = max(widths, key=lambda band: band[1] - band[0], default=None)
-    narrow = [_name(info, i) for i, band in zip(eeg, widths, strict=True) if band != widest]
-    limit = (
-        f"The narrower band of {listed(narrow)} limits the analysis of all channels. To avoid "
-        "that, choose only the others with --channels."
-    )
-    return warnings * bool(groups) + [limit] * bool(narrow)
 
 
 def moved_electrodes(info: StreamInfo, selection: Selection) -> list[str]:

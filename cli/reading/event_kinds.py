@@ -6,7 +6,9 @@ from typing import Literal
 
 from trieeg.cli.reading.tables import plain
 
-Meaning = Literal["seizure", "start", "end", "bare start", "background", "other", "unknown"]
+Meaning = Literal[
+    "seizure", "start", "end", "bare start", "bare end", "background", "other", "unknown"
+]
 
 
 def _words(words: str, unspaced: str = "") -> re.Pattern[str]:
@@ -33,7 +35,9 @@ _ABOUT_ONE = _words(
 )
 _START = _words(r"onset on start(s|ed)? begin(s|ning)? beginn d[eé]but inizio inicio", "開始 起始")
 _END = _words(r"offset off end(s|ed)? stop(s|ped)? over termination ende fine?", "終了 終息 停止")
-_UNNAMED_EDGE = re.compile(r"((eeg|clinical|electro(graph|clin)ic(al)?|unequivocal) )*o(n|ff)set")
+_CLINICAL_EDGE = re.compile(
+    r"((eeg|clinical|electr(ograph|oclin)?ic(al)?|unequivocal) )+o(n|ff)set"
+)
 _UNSURE = _words(r"possibl[ey] probabl[ey] suspect(ed)? questionable maybe like", r"\? 疑")
 _KNOWN = _words(
     r"eyes? blinks? artifacts? artefacts? bad boundary segment impd impedances? noise sleep stage "
@@ -47,7 +51,7 @@ _KNOWN = _words(
 
 @lru_cache(maxsize=1024)
 def meaning(kind: str) -> Meaning:
-    """A `bare start` is an onset that does not say of what."""
+    """A `bare start` or `bare end` does not say of what."""
     text = _spaced(kind)
     if _NO_SEIZURE.search(text):
         return "background"
@@ -55,8 +59,10 @@ def meaning(kind: str) -> Meaning:
         return "other"
     if _SEIZURE.search(text):
         return edge(kind) or "seizure"
-    if _UNNAMED_EDGE.fullmatch(text):
-        return "end" if "offset" in text else "bare start" if text == "onset" else "start"
+    if text in ("onset", "offset"):
+        return "bare start" if text == "onset" else "bare end"
+    if _CLINICAL_EDGE.fullmatch(text):
+        return "end" if "offset" in text else "start"
     return "other" if _KNOWN.search(text) else "unknown"
 
 

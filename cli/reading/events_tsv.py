@@ -34,6 +34,7 @@ _SECONDS = {
 }
 _BACKGROUND = "bckg"
 _MISSING = "n/a"
+SHORTEST_SEIZURE_S = 3.0
 _SAME_SEIZURE_S = 120.0  # as between its electrical and its clinical onset
 
 
@@ -130,18 +131,17 @@ def paired(events: Iterable[Event], origin: Path) -> list[Event]:
     whole: list[Event] = []
     begun: list[Event] = []
     last = None  # where in `whole` the seizure that was last closed is
-    for event in sorted(events, key=lambda each: (each.onset, meaning(each.kind) != "end")):
+    for event in sorted(events, key=lambda each: (each.onset, edge(each.kind) != "end")):
         sense = meaning(event.kind)
+        timed = begun and begun[-1].duration >= SHORTEST_SEIZURE_S
+        if timed and event.onset - begun[-1].end > _SAME_SEIZURE_S:  # long over, by its own length
+            whole += begun
+            begun = []
         if sense in ("seizure", "start", "bare start"):
             begun.append(event)
-        elif sense == "end" and begun:
-            first = len(begun) - 1
-            while first and begun[first].onset - begun[first - 1].onset <= _SAME_SEIZURE_S:
-                first -= 1
-            start = begun[first]
-            kind = start.kind if start.is_seizure else "seizure"
-            whole += [*begun[:first], replace(start, duration=event.onset - start.onset, kind=kind)]
-            begun, last = [], len(whole) - 1
+        elif sense in ("end", "bare end") and begun:
+            whole += _closed(begun, event)
+            begun, last = [], len(whole) - 1 if whole[-1].is_seizure else last
         elif sense == "end":
             if last is None or event.onset - whole[last].end > _SAME_SEIZURE_S:
                 raise InputError(
@@ -152,6 +152,28 @@ def paired(events: Iterable[Event], origin: Path) -> list[Event]:
         elif sense != "background":
             whole.append(event)
     return sorted(whole + begun)
+
+
+def _closed(begun: list[Event], end: Event) -> list[Event]:
+    """The last seizure that has begun, with its end, after those that are separate from it."""
+    first = len(begun) - 1
+    while first and _same_seizure(begun[first - 1], begun[first]):
+        first -= 1
+    start = begun[first]
+    length = end.onset - start.onset
+    named = [each.kind for each in begun[first:] if each.is_seizure]
+    bare = meaning(end.kind) == "bare end"
+    if bare and not named and length < SHORTEST_SEIZURE_S:
+        return [*begun, end]  # rather a stimulus
+    kind = named[0] if named else "unnamed (seizure?)" if bare else "seizure"
+    return [*begun[:first], replace(start, duration=length, kind=kind)]
+
+
+def _same_seizure(earlier: Event, later: Event) -> bool:
+    """One that gives its own length is over by then."""
+    if earlier.duration >= SHORTEST_SEIZURE_S:
+        return later.onset <= earlier.end
+    return later.onset - earlier.onset <= _SAME_SEIZURE_S
 
 
 def write_events(

@@ -10,14 +10,16 @@ from pathlib import Path
 from trieeg.cli.reading import seizure_lists
 from trieeg.cli.reading.event_kinds import edge, is_unsure, meaning
 from trieeg.cli.reading.events_tsv import (
+    SHORTEST_SEIZURE_S,
     Event,
+    events_beside,
     events_of,
     events_table,
     paired,
     rows_about,
     stems,
 )
-from trieeg.cli.reading.tables import MAX_BYTES, NoHeaderError
+from trieeg.cli.reading.tables import NoHeaderError
 from trieeg.devices import SourceOptions, open_source
 from trieeg.stream import InputError, Marker, Source, StreamInfo
 from trieeg.stream.labels import listed
@@ -32,10 +34,10 @@ _OWN = (
     rf"(\.edf)?[_. -]{_TOPIC}{_TEXT}",
 )
 _UNREAD = rf"\.edf\.seizures|\.lbl|(?!_events\.json)[_. -]{_TOPIC}\.(json|xlsx?|ods|mat|xml|npy)"
+_PROBED_BYTES = 2**20
 _CHB_MIT = re.compile(r".*summary\.txt", re.IGNORECASE)
 _SIENA = re.compile(r"seizures?[-_ ]list.*\.txt", re.IGNORECASE)
 _SHARED = re.compile(rf"(all[_ -])?{_TOPIC}([_ -](times|list))?{_TEXT}", re.IGNORECASE)
-_SHORTEST_SEIZURE_S = 3.0
 
 
 @dataclass(frozen=True)
@@ -74,38 +76,38 @@ def labels_of(
     Args:
         opener: Opens the recording, where `options` are not enough.
         markers: Its annotations, if they have been read already.
-        strict: Whether to refuse events of unknown types that could be its only seizures.
+        strict: Whether all its seizures must be known. If not, unknown types are plain events, and
+            what cannot be read is a warning, unless that is its `_events.tsv`.
 
     Raises:
         InputError: There are labels, and they are not understood.
     """
-    warnings: list[str] = []
-    first = None
     opener = opener or partial(open_source, recording, options)
-    for found in _beside(recording, partial(_describe, opener), warnings):
-        if found.complete:
-            return _labels(found, warnings)
-        first = first or found
-    if markers is None:
-        with opener() as source:
-            markers = [marker for chunk in source for marker in chunk.markers]
-    noted = [Event(marker.t, marker.duration, marker.text) for marker in markers]
-    if any(event.is_seizure for event in paired(noted, recording)):
-        about = [e for e in noted if meaning(e.kind) not in ("other", "unknown")]
-        if first:
-            return _labels(_Found(recording, [*about, *first.events], first.warnings), warnings)
-        return _labels(_Found(recording, noted), warnings)
-    if first:
-        if strict and (unknown := _could_be_seizures(first.events)):
-            raise InputError(
-                f"{first.path} names no seizure, and has events of types that trieeg does not "
-                f"know: {listed(unknown)}. Give seizures the type sz. If there are none, add a row "
-                "of type bckg."
-            )
-        return _labels(first, warnings)
-    if unknown := _could_be_seizures(noted):
-        warnings.append(f"Its annotations {listed(unknown)} are not taken as seizures.")
-    return Labels(None, (), tuple(warnings))
+    warnings: list[str] = []
+    first = None  # the first file of events that does not speak of seizures
+    try:
+        for found in _beside(recording, partial(_describe, opener), warnings):
+            if found.complete:
+                return _labels(found, warnings)
+            first = first or found
+        noted = _annotations(opener, markers)
+        if any(event.is_seizure for event in paired(noted, recording)):
+            return _labels(_with_annotations(first, recording, noted), warnings)
+    except InputError as error:
+        if strict or (events_beside(recording) and not first):
+            raise
+        noted, warnings = [], [*warnings, str(error)]
+    if first is None:
+        if unknown := _could_be_seizures(noted):
+            warnings.append(f"Its annotations {listed(unknown)} are not taken as seizures.")
+        return Labels(None, (), tuple(warnings))
+    if strict and (unknown := _could_be_seizures(first.events)):
+        raise InputError(
+            f"{first.path} names no seizure, and has events of types that trieeg does not know: "
+            f"{listed(unknown)}. Give seizures the type sz. If there are none, add a row of type "
+            "bckg."
+        )
+    return _labels(first, warnings)
 
 
 def labels_in(path: Path, recording: Path, options: SourceOptions | None = None) -> Labels:
@@ -135,14 +137,13 @@ def own_labels(recording: Path, names: Iterable[str]) -> list[str]:
 
 
 def _named_after(recording: Path, names: list[str], endings: Iterable[str]) -> list[str]:
-    return [
-        name
-        for ending in endings
-        for stem in stems(recording)
+    rests = [
+        (name, name[len(stem) :])
+        for stem in map(str.lower, stems(recording))
         for name in names
-        if name[: len(stem)].casefold() == stem.casefold()
-        and re.fullmatch(ending, name[len(stem) :], re.IGNORECASE)
+        if name.lower().startswith(stem)
     ]
+    return [name for end in endings for name, rest in rests if re.fullmatch(end, rest, re.I)]
 
 
 def _beside(
@@ -154,12 +155,9 @@ def _beside(
     for name in (*own_labels(recording, names), *lists):
         if found := _read(folder / name, recording, describe):
             yield found
-    for name in _named_after(recording, names, [_TEXT]):  # it may as well be a note, or samples
-        with suppress(NoHeaderError):
-            if _is_small(folder / name) and {"duration", "end"} & {
-                *events_table(folder / name).columns
-            }:
-                yield from filter(None, [_read(folder / name, recording, describe)])
+    for name in _named_after(recording, names, [_TEXT]):
+        if _has_spans(folder / name) and (found := _read(folder / name, recording, describe)):
+            yield found
     for path in (folder / name for name in names if _SHARED.fullmatch(name)):
         with suppress(NoHeaderError):
             if "file" in events_table(path).columns:
@@ -172,8 +170,12 @@ def _beside(
         raise _not_read(folder / name, recording)
 
 
-def _is_small(path: Path) -> bool:
-    return path.is_file() and path.stat().st_size < MAX_BYTES // 50
+def _has_spans(path: Path) -> bool:
+    """Text that is named like a recording may as well be a note, or its samples."""
+    with suppress(InputError):
+        small = path.is_file() and path.stat().st_size < _PROBED_BYTES
+        return small and not {"duration", "end"}.isdisjoint(events_table(path).columns)
+    return False
 
 
 def _not_read(path: Path, recording: Path) -> InputError:
@@ -207,6 +209,21 @@ def _read(path: Path, recording: Path, describe: Callable[[], StreamInfo]) -> _F
     return _Found(path, events, warnings, complete)
 
 
+def _annotations(opener: Callable[[], Source], markers: Iterable[Marker] | None) -> list[Event]:
+    if markers is None:
+        with opener() as source:
+            markers = [marker for chunk in source for marker in chunk.markers]
+    return [Event(marker.t, marker.duration, marker.text) for marker in markers]
+
+
+def _with_annotations(other: _Found | None, recording: Path, noted: list[Event]) -> _Found:
+    """A file of other events often repeats the annotations, so only their seizures are added."""
+    if other is None:
+        return _Found(recording, noted)
+    about = [event for event in noted if meaning(event.kind) not in ("other", "unknown")]
+    return _Found(recording, [*about, *other.events], other.warnings)
+
+
 def _describe(opener: Callable[[], Source]) -> StreamInfo:
     with opener() as source:
         return source.info
@@ -218,8 +235,8 @@ def _could_be_seizures(events: Sequence[Event]) -> list[str]:
         {
             event.kind
             for event in events
-            if meaning(event.kind) in ("unknown", "bare start")
-            and (event.duration >= _SHORTEST_SEIZURE_S or edge(event.kind))
+            if meaning(event.kind) in ("unknown", "bare start", "bare end")
+            and (event.duration >= SHORTEST_SEIZURE_S or edge(event.kind))
         }
     )
 

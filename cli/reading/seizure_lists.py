@@ -9,7 +9,7 @@ from trieeg.cli.reading.events_tsv import Event
 from trieeg.cli.reading.tables import read_text
 from trieeg.stream import InputError, StreamInfo
 
-_DAY_S = 86_400
+_DAY_S = 86_400.0
 _CLOCK = re.compile(r"(?<![\d.:])([01]?\d|2[0-3])[.:]([0-5]\d)[.:]([0-5]\d)(?!\d)")
 _CLOCK_SLACK_S = 60
 

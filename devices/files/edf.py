@@ -53,7 +53,9 @@ class _Reader:
         self._signals = signals = [header.signals[index] for index in self._kept]
         self._declared_rate = round(self._each / header.record_s, 9)
         self._origin = min(max(records.notes(0)[0] or 0.0, -_LONGEST_S), _LONGEST_S)
-        self._discontinuous = header.variant[3:5] == "+D" or self._ends_late()
+        declared = header.variant[3:5] == "+D"
+        self._discontinuous = declared or self._ends_late()
+        self._slack = 1 if declared else self._declared_rate  # samples; its stamps may just drift
 
         found = [signal.label for signal in signals]
         labels = chosen_labels(records.path, found, options, least=usual)
@@ -134,8 +136,8 @@ class _Reader:
         """Where an EDF+D record begins. Stamps are rounded, so one sample off is no gap."""
         if stamp is not None and stamp < _LONGEST_S:
             start = round((stamp - self._origin) * self._declared_rate)
-            if start >= expected - 1:
-                return start if start > expected + 1 else expected
+            if start >= expected - self._slack:
+                return start if start > expected + self._slack else expected
         if not any("impossible time stamp" in doubt for doubt in self.doubts):
             self.doubts.append(
                 f"The record at {expected / self._declared_rate:.0f} s has a missing or impossible "

@@ -3,7 +3,7 @@ import pytest
 
 from trieeg.stream import InputError, StreamInfo
 from trieeg.stream.labels import may_be_eeg, site, tidy
-from trieeg.stream.selection import left_out, moved_electrodes, select_all, select_channels
+from trieeg.stream.selection import moved_electrodes, select_all, select_channels
 
 
 def stream(labels, **fields):
@@ -104,12 +104,12 @@ def test_no_command_is_suggested_where_nothing_looks_like_eeg():
     assert "as in" not in str(caught.value)
 
 
-def test_implanted_contacts_are_eeg_and_what_is_left_out_is_named():
+def test_implanted_contacts_are_eeg_and_other_inputs_are_not():
     contacts = ["EEG A1-Ref", "POL A3", "POL X1", *(f"ACC{n}" for n in range(1, 6))]
     info = stream([*contacts, "POL $A1", "POL DC01", "POL EKG1", "POL EMG2"])
     assert select_all(info).names == tuple(contacts)
     assert select_channels(info, "a1,A3").inputs == ((0,), (1,))
-    assert "POL EMG2 (EMG); POL EKG1 (ECG); POL $A1, POL DC01" in left_out(info)[0]
+    assert [info.type_of(n) for n in range(8, 12)] == ["other", "other", "ecg", "emg"]
     scalp = stream(["EEG P3-Ref", "POL T1", "POL X1", "ACC1"])
     assert select_all(scalp).names == ("P3", "T1")
     assert "seems to carry ECG" in moved_electrodes(info, select_channels(info, "EKG1"))[0]

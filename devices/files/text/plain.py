@@ -11,7 +11,7 @@ from trieeg.devices.options import SourceOptions
 from trieeg.devices.timeline import Counter
 from trieeg.stream.errors import InputError
 from trieeg.stream.labels import listed, may_be_eeg, on_scalp
-from trieeg.stream.types import MAX_CHANNELS, Floats
+from trieeg.stream.types import MAX_CHANNELS, MAX_RATE_HZ, MIN_RATE_HZ, Floats
 
 _TIME = re.compile(r"t|s|ms|secs?|seconds?|millis(econds)?|(.*[ _])?(date)?(time|elapsed).*")
 _INDEX = re.compile(r"n|i|#|no\.?|id|idx|index|row|unnamed.*|(sample|packet|frame|count(er)?).*")
@@ -65,7 +65,8 @@ def recognise(table: Table, options: SourceOptions) -> Layout:
             warnings.append(f"{each} {what}, so it is not taken for EEG.")
     if skipped := [table.names[c] for c in unused if c not in numeric and table.names[c]]:
         warnings.append(f"Columns without numbers are left out: {listed(skipped)}.")
-    stated = _STATED_RATE.search("\n".join(table.preamble))
+    rates = map(float, _STATED_RATE.findall("\n".join(table.preamble)))
+    stated = next((rate for rate in rates if MIN_RATE_HZ <= rate <= MAX_RATE_HZ), None)
     # A guess must not set the rate.
     guessed = clock is None and (options.rate is not None or stated is not None)
     named = [c for c in rising if c in indices or not may_be_eeg(table.names[c])]
@@ -78,7 +79,7 @@ def recognise(table: Table, options: SourceOptions) -> Layout:
     return Layout(
         channels=tuple(channels),
         labels=tuple(labels),
-        rate=float(stated[1]) if stated else None,
+        rate=stated,
         auxiliary=frozenset(doubtful[column] for column in (*counting, *flags)),
         clock=clock,
         counter=counter,

@@ -15,6 +15,7 @@ _LONGEST_LINE = 2**16
 _SNIFFED_LINES = 200
 _SNIFFED_BYTES = 2**22
 DELIMITERS = "\t;|, "  # a comma may be a decimal mark, so the others come first
+_COMMA_IN_TIME = re.compile(r"(:\d\d),(?=\d)")
 _DECIMAL_COMMA = re.compile(r"[-+−]?\d+,\d+([eE][-+]?\d+)?")
 _BOMS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -96,6 +97,7 @@ def _delimiter(lines: list[str]) -> str:
     filled = [re.sub('"[^"]*"', '""', line).strip(" \n") for line in lines if line.strip()]
     body = filled[len(filled) // 2 :]
     found = next((d for d in DELIMITERS if 2 * sum(d in line for line in body) > len(body)), ";")
+    body = [_COMMA_IN_TIME.sub(r"\1.", line) if ", " in line else line for line in body]
     for spaced in (", ", " ") if found == "," else ():
         if 2 * sum(_has_decimal_commas(line.split(spaced)) for line in body) > len(body):
             return spaced

@@ -165,3 +165,19 @@ def test_events_are_written_as_szcore_has_them(tmp_path):
     write_events(path, [], start_time=None, recording_duration=60)
     assert path.read_text().splitlines()[1].startswith("0.00\t60.00\tbckg")
     assert read_events(path) == []
+
+
+def test_the_edges_of_stimuli_are_no_seizures_and_a_study_goes_on_past_bad_labels(beside):
+    notes = [(1, "offset"), (5, "onset"), (5.5, "offset"), (9, "onset"), (9.5, "offset")]
+    assert labels_of(beside({}, notes)).seizures == ()
+    path = beside({}, [(5, "seizure end")])
+    with pytest.raises(InputError, match="no seizure that begins"):
+        labels_of(path)
+    assert "no seizure that begins" in labels_of(path, strict=False).warnings[0]
+
+
+def test_a_seizure_with_a_length_is_not_joined_to_the_next(beside):
+    rows = "10\t20\tsz\n60\t0\tsz onset\n170\t0\tsz offset\n"
+    assert spans(labels_of(beside({"PN06-1_events.tsv": HEAD + rows}))) == [(10, 30), (60, 170)]
+    rows = "10\t20\tsz\n170\t0\toffset\n"
+    assert spans(labels_of(beside({"PN06-1_events.tsv": HEAD + rows}))) == [(10, 30)]

@@ -8,7 +8,7 @@ from support.recordings import noise, read_whole, write_edf
 from trieeg.devices import SourceOptions, open_source
 from trieeg.devices.files import records
 from trieeg.stream import Marker
-from trieeg.stream.selection import left_out, select_all, select_channels
+from trieeg.stream.selection import select_all, select_channels
 
 
 def edf(path, *signals):
@@ -65,7 +65,6 @@ def test_a_slower_channel_holds_a_narrower_band(mixed):
     info = open_source(mixed).info
     assert select_channels(info).narrow(info).lowpass_hz is None
     assert select_all(info).narrow(info).lowpass_hz < 64
-    assert "narrower band of F3, F4, C3, C4" in left_out(info)[1]
 
 
 def test_any_stretch_can_be_read_alone(mixed):
@@ -91,7 +90,7 @@ def test_only_the_chosen_channels_filters_count(tmp_path):
     assert (info.highpass_hz, info.lowpass_hz) == (pytest.approx(0.0159, abs=1e-4), 120)
     chosen = select_channels(info, "P3,Oz").narrow(info)
     assert (chosen.highpass_hz, chosen.lowpass_hz) == (None, 300)
-    assert "Chin (EMG); Belt" in left_out(info)[0]
+    assert (info.type_of(4), info.type_of(5)) == ("emg", "other")
 
 
 def test_biosemis_status_keeps_its_codes(tmp_path):

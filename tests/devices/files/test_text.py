@@ -259,6 +259,8 @@ OLDEST = "%OpenBCI Raw EEG Data\n%Sample Rate = 250.0 Hz\n"
 def test_decimal_commas_between_spaced_values(opened, separator):
     rows = lines(cyton_rows(lambda n: [0.0] * 3), separator).replace(".", ",")
     np.testing.assert_array_equal(read_whole(opened(OLDEST + rows))[0][:, SENT], CYTON[:, SENT])
+    timed = lines(cyton_rows(lambda n: [0.0, f"12:00:{n / 250:06.3f}"]), ", ").replace(".", ",")
+    assert runs_of(opened(OLDEST + timed)) == [[0, 700], [705, 1500]]
     text = lines([["P3", "P4", "Oz"], *DATA.T], separator).replace(".", ",")
     np.testing.assert_allclose(read_whole(opened(text, rate=250))[0], DATA)
 
