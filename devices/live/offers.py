@@ -37,7 +37,8 @@ def pasteable(text: str) -> bool:
 def channel_choice(info: StreamInfo) -> tuple[tuple[str, ...], str]:
     """The `--channels` option that a stream needs, if any, and a note on it.
 
-    An input that names its own place on the head is never passed off as P3, P4 or Oz.
+    An input that names its own place on the head is never passed off as P3, P4 or Oz. A note
+    without an option says that nothing can be chosen.
     """
     try:
         select_channels(info)

@@ -57,6 +57,7 @@ class LiveSource(Source):
         self._polled = -math.inf
         self._listening = self._heard = now()
         self._epoch = math.nan  # of the newest batch
+        self._asleep = now() - time.monotonic()
         self._returning = False
         self._reconnections = 0
 
@@ -66,6 +67,7 @@ class LiveSource(Source):
             time.sleep(max(0.0, self._polled + _POLL_S - now()))
             if now() - self._polled > _SILENT_S:  # we were away, and the driver may have been too
                 self._listening = now()
+                self._mind_sleep()
             self._polled = now()
             self._attend()
         if self._ready:
@@ -177,9 +179,18 @@ class LiveSource(Source):
             self._marks.follow(newest, pace.moment, stamp + self._epoch)
 
     def _redial(self, link: Link, problem: str) -> None:
+        self._break_off()
+        self._line = Redial(link, self._reconnect, problem)
+
+    def _mind_sleep(self) -> None:
+        """A sender on this computer stamps by a clock that stops while the computer sleeps."""
+        before, self._asleep = self._asleep, now() - time.monotonic()
+        if self._asleep - before > _SILENT_S:
+            self._break_off()
+
+    def _break_off(self) -> None:
         self._hand_on(self._timeline.restart())
         self._pace.restart()
-        self._line = Redial(link, self._reconnect, problem)
 
     def _reconnect(self) -> Link:
         link = self._connect()

@@ -32,6 +32,8 @@ def _offer(stream: Stream, among: list[Stream]) -> Offer:
         channels, note = channel_choice(stream_info(layout, SourceOptions(unit=unit)))
     except TrieegError as error:
         return Offer(name, note=str(error))
+    if note and not channels:
+        return Offer(name, note=note)
     arguments = (f"lsl:{stream.selector(among, pasteable)}", *channels)
     if unit:
         arguments += ("--unit", unit)

@@ -20,6 +20,7 @@ from trieeg.stream.labels import channel_type
 _ANSWER_S = 3.0
 _BUFFER_S = 120  # how long a stalled reader may take before liblsl drops the oldest samples
 _PULL_SAMPLES = 1024
+_OPENBCI_GUI = ("openbcigui", "openbcieeg12345")  # it sends one packet for each frame it draws
 _BRAIN_TYPES = ("eeg", "exg", "seeg", "ecog", "ieeg")
 
 
@@ -67,7 +68,7 @@ def read_layout(stream: Stream, inlet: Any) -> Layout:
         types=types if set(types) != {"eeg"} else (),
         unknown_unit=None if any(steps) or not all(units) else next(iter(units), None),
         counter=muse.COUNTER if (stream.name, stream.rate) == ("Muse", muse.RATE) else None,
-        queues=stream.source_id == "openbcigui",  # it sends one packet for each frame it draws
+        queues=stream.source_id in _OPENBCI_GUI,
         warnings=tuple(warnings),
     )
 

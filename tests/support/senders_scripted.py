@@ -22,6 +22,7 @@ class Script:
 
     def __init__(self, monkeypatch, arrivals, stamps=None, *, data=None, notes=(), **layout):
         self.time, self.seen, self.chunks, self.markers = 0.0, [], [], []
+        self.asleep = 0.0
         self.counters, self._arrivals, self._stamps, self._sent = None, arrivals, stamps, 0
         self._notes, self._jitter = list(notes), np.random.default_rng(0)
         self.data = self._jitter.normal(0, 20, (3, len(arrivals))) if data is None else data
@@ -30,7 +31,8 @@ class Script:
         self.layout = Layout(**usual | layout, steps=(1.0,) * count)
         for module in (source, marks):
             monkeypatch.setattr(module, "now", lambda: START + self.time)
-        monkeypatch.setattr(source, "time", SimpleNamespace(sleep=self._sleep))
+        clock = SimpleNamespace(sleep=self._sleep, monotonic=lambda: self.time - self.asleep)
+        monkeypatch.setattr(source, "time", clock)
         listener = SimpleNamespace(poll=self._due_notes, close=self.close)
         self.source = source.LiveSource(lambda: self, SourceOptions(), lambda: listener)
 
@@ -48,7 +50,9 @@ class Script:
             return None
         self._sent = due.stop
         stamps, counters = (a if a is None else a[due] for a in (self._stamps, self.counters))
-        return Batch(self.data[:, due], START + self.time, counters, stamps, epoch=START)
+        return Batch(
+            self.data[:, due], START + self.time, counters, stamps, epoch=START + self.asleep
+        )
 
     def close(self):
         pass

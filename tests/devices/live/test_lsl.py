@@ -11,7 +11,7 @@ from support.command import wait_until
 from support.senders import Sender, ramp
 from support.senders_reading import Reading
 from trieeg.devices import SourceOptions, open_source
-from trieeg.devices.lsl import streams
+from trieeg.devices.lsl import discovery, streams
 from trieeg.devices.lsl.inlet import open_inlet, read_layout
 from trieeg.devices.lsl.library import pylsl, quieten
 from trieeg.devices.lsl.outlets import Outlets
@@ -57,7 +57,7 @@ def test_volts_in_bursts_from_a_foreign_epoch_arrive_whole_in_microvolts(tmp_pat
 def test_metadata(capfd):
     mixed = layout_of(described=[("P3", "mV", "EEG"), ("X", "g"), ("", "µV", "EOG")])
     assert (mixed.labels, mixed.steps) == (("P3", "X", "Ch3"), (1000, None, 1))
-    assert mixed.auxiliary == {1, 2}
+    assert (mixed.auxiliary, mixed.types) == ({1, 2}, ("eeg", "eeg", "eog"))
     short = layout_of(described=[("P3", "V")])
     assert (short.labels, short.steps) == (("Ch1", "Ch2", "Ch3"), (None,) * 3)
     assert "describes 1 channels and sends 3" in short.warnings[0]
@@ -72,6 +72,18 @@ def test_a_unit_that_is_no_voltage_must_be_given():
         sender.push_sample([2, 4, -6])
         assert Reading(source).more(1).data[:, 0].tolist() == [1, 2, -3]
     assert source.info.rate == 125
+
+
+def test_only_eeg_is_offered(monkeypatch):
+    senders = [
+        outlet("Flags", described=[("Counter",), ("Interpolated",), ("Timestamp",)]),
+        outlet("Mixed", described=[("Counter",), ("AF3",), ("T7",)]),
+    ]
+    seen = streams.search(30, lambda seen, _: len(seen) == len(senders))
+    monkeypatch.setattr(discovery, "search", lambda *_: seen)
+    flags, mixed = discovery.discover()
+    assert (flags.arguments, mixed.arguments) == ((), ("lsl:Mixed",))
+    assert "None of its channels looks like EEG" in flags.note
 
 
 def test_choosing_among_streams(monkeypatch):
@@ -113,7 +125,7 @@ def test_markers_fall_on_their_samples_and_our_own_outlets_are_not_input(tmp_pat
         moment = time.monotonic() - 0.25 - float((tmp_path / "origin").read_text())
         ours.push_alert("{}")
         words.push_sample(["eyes closed"], stamp)
-        codes.push_sample([7], stamp)
+        codes.push_sample([7], stamp - pylsl().local_clock() + time.time())
         reading.until(lambda: len(reading.markers) == 2).more(50)
     assert not ours._alerts.have_consumers()
     ours.close()

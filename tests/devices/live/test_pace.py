@@ -78,6 +78,13 @@ def test_a_backlog_that_the_sender_drops_is_a_gap(monkeypatch):
     assert script.source.status.lag_s < 0.2
 
 
+def test_a_sleep_that_the_stamps_do_not_show_is_a_gap(monkeypatch):
+    script = Script(monkeypatch, TAKEN + 7200 * (TAKEN > 5), TAKEN).run(5)
+    script.time, script.asleep = script.time + 7200, 7200
+    assert script.run(7210).chunks[-1].stop / RATE == pytest.approx(7210, abs=0.2)
+    assert max(status.lag_s for _, status in script.seen) < 0.3
+
+
 @pytest.mark.parametrize("true_rate", [125, 243, 320])
 @pytest.mark.parametrize("stamps", ["true", "on leaving", None])
 def test_a_wrong_rate_is_advised_and_is_no_lag(monkeypatch, true_rate, stamps):
