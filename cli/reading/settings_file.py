@@ -7,6 +7,7 @@ from typing import Any
 import tomli_w
 
 from trieeg.cli.reading.folders import settings_folder
+from trieeg.cli.reading.tables import read_text
 from trieeg.cli.writing.files import result_file
 from trieeg.stream import InputError
 
@@ -42,10 +43,10 @@ def read_profile(name: str) -> dict[str, Any]:
 def read_settings() -> dict[str, Any]:
     path = _path()
     try:
-        settings = tomllib.loads(path.read_text("utf-8-sig"))
+        settings = tomllib.loads(read_text(path))
     except FileNotFoundError:
         settings = {"version": 1}
-    except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
+    except tomllib.TOMLDecodeError as error:
         raise InputError(f"{path} is not valid TOML ({error}). Mend it or move it.") from error
     version = settings.get("version")
     if isinstance(version, int) and version > _NEWEST:

@@ -1,5 +1,7 @@
 """Events in words, the same on every screen and page."""
 
+from collections.abc import Mapping
+
 from trieeg.cli.writing.events import Event
 from trieeg.cli.writing.text import clock, number, printable
 
@@ -22,14 +24,18 @@ def detail(kind: str, message: str) -> str:
     return printable(message.removeprefix(f"{title(kind)}: "))
 
 
+def seen_to_end(end: Mapping[str, object]) -> bool:
+    """Whether what an alert was about is over, and not merely out of sight."""
+    return end["ended_by"] in ("signal", "recovery", "discharge")
+
+
 def headline(event: Event) -> str:
     """A few words."""
     match event["type"]:
         case "alert" if event["state"] == "start":
             return f"{MARKS[event['priority']]} {title(event['kind'])}"
         case "alert":
-            seen_to_end = event["ended_by"] in ("signal", "recovery", "discharge")
-            return f"{title(event['kind'])} {'over' if seen_to_end else 'cut off'}"
+            return f"{title(event['kind'])} {'over' if seen_to_end(event) else 'cut off'}"
         case "gap":
             return f"Gap of {event['duration']:.1f} s"
         case "marker":

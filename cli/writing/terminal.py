@@ -3,7 +3,7 @@
 import os
 import sys
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import TextIO
 
 from rich.console import Console
@@ -15,6 +15,30 @@ from trieeg.stream import InputError, TrieegError
 def console(*, stderr: bool = False) -> Console:
     """A console that reads no markup in strings. Pass outside text through `printable`."""
     return Console(stderr=stderr, markup=False, emoji=False, highlight=False)
+
+
+def has_terminal() -> bool:
+    """Whether a full screen can be drawn and keys read."""
+    streams = (sys.stdin, sys.stdout)
+    return all(s is not None and s.isatty() for s in streams) and os.environ.get("TERM") != "dumb"
+
+
+@contextmanager
+def screen_to_ourselves() -> Iterator[None]:
+    """Textual draws on `sys.__stderr__`. Point that at the terminal, and native logs elsewhere."""
+    original, saved = sys.__stderr__, os.dup(2)
+    # A terminal that has been closed refuses the last flush, and the run must still end in order.
+    with suppress(OSError), os.fdopen(os.dup(1), "w", encoding="utf-8", errors="replace") as screen:
+        if os.isatty(2):
+            with open(os.devnull, "wb") as nowhere:  # noqa: PTH123
+                os.dup2(nowhere.fileno(), 2)
+        sys.__stderr__ = screen  # type: ignore[misc]
+        try:
+            yield
+        finally:
+            sys.__stderr__ = original  # type: ignore[misc]
+            os.dup2(saved, 2)
+            os.close(saved)
 
 
 def write_lines(lines: Iterable[str], stream: TextIO) -> bool:

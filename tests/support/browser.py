@@ -53,14 +53,16 @@ def chromium():
 
 
 @contextmanager
-def visit(browser, url, **context_options):
-    """A fresh page at `url`. A script error, or anything that the page's policy blocks, fails."""
+def visit(browser, url, prelude=None, **context_options):
+    """A fresh page, where `prelude` runs first. A script error or a blocked resource fails."""
     faults = []
     with browser.new_context(**context_options) as context:
         context.set_default_timeout(PATIENCE_S * 1000)
         page = context.new_page()
         page.on("pageerror", lambda error: faults.append(str(error)))
         page.on("console", lambda m: "Content Security Policy" in m.text and faults.append(m.text))
+        if prelude:
+            page.add_init_script(prelude)
         page.goto(url)
         yield page
     assert not faults, faults

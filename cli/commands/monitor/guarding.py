@@ -1,6 +1,5 @@
 """What the guard is to do for this run, if the monitor dies or freezes."""
 
-from dataclasses import replace
 from functools import partial
 
 from trieeg.cli.bedside.guard import Guard
@@ -24,6 +23,6 @@ def guard_for(session: Session, listeners: ListenerFlags, *, dashboard: bool) ->
         needed=session.info.kind == "device" and (sound or dashboard or session.relay.in_use),
         sound=sound,
         simulated=session.info.simulated,
-        listeners=partial(replace(listeners, lsl_out=None).open, ()),
+        listeners=partial(listeners.one_shot, session.info.kind),
         notices=_NOTICES if dashboard else None,
     )

@@ -10,7 +10,6 @@ from collections.abc import Callable
 from contextlib import ExitStack
 
 from trieeg.cli.bedside.feed import Feed
-from trieeg.cli.bedside.listeners.relay import Relay
 from trieeg.cli.bedside.session import Session, SessionOptions
 from trieeg.cli.bedside.signals import close_with_console, stop_on_signals
 from trieeg.cli.commands.monitor.flags import AlarmFlags
@@ -18,11 +17,12 @@ from trieeg.cli.commands.monitor.guarding import guard_for
 from trieeg.cli.commands.monitor.last_run import cut_off
 from trieeg.cli.commands.monitor.listeners import ListenerFlags
 from trieeg.cli.commands.monitor.outbox import Outbox
+from trieeg.cli.commands.monitor.outside import Outside
 from trieeg.cli.commands.monitor.printing import print_events, take_over
 from trieeg.cli.commands.monitor.summary import summarise, summary_lines
 from trieeg.cli.reading.flags import RunFlags, SourceFlags
 from trieeg.cli.reading.run_plan import plan_run
-from trieeg.cli.writing.terminal import warn, write_lines
+from trieeg.cli.writing.terminal import has_terminal, warn, write_lines
 from trieeg.dsp.settings import resolve_settings
 from trieeg.stream import NoResultError
 
@@ -44,20 +44,20 @@ def run_monitor(
     wide_band: bool,
     as_json: bool,
 ) -> None:
-    dashboard = not as_json and _has_terminal()
+    dashboard = not as_json and has_terminal()
+    outside = Outside(listeners, spec, flags.profile)
+    relay = outside.relay
     with ExitStack() as undo:
         source = undo.enter_context(flags.open(spec))
         settings = resolve_settings(source.info, flags.channels, flags.mains, alarms.sensitivity)
-        relay = Relay()
         undo.callback(relay.close)
-        for listener in listeners.open(settings.selection.names):
-            relay.add(listener)
-        paced = dashboard or source.info.kind == "simulator"
+        outside.open(source.info.kind, settings.selection.names, flags.save_profile)
+        paced = dashboard or outside.followed or source.info.kind == "simulator"
         feed = Feed(source, plan_run(run, source.info, settings, paced=paced))
         undo.pop_all()
     outbox = Outbox()
     options = SessionOptions(
-        pictures=dashboard,
+        pictures=dashboard or outside.flags.web is not None,
         sound=alarms.sound or ("alarms" if dashboard else "off"),
         ring_s=math.inf if dashboard else _RING_S,
         wide_band=wide_band,
@@ -66,7 +66,8 @@ def run_monitor(
     session = Session(feed, settings, relay, options)
     if not dashboard:
         session.desk.subscribe(outbox.put)
-    guard = guard_for(session, listeners, dashboard=dashboard)
+    outside.start(session)
+    guard = guard_for(session, outside.flags, dashboard=dashboard)
     shown = threading.Event()
 
     def close() -> None:
@@ -116,11 +117,6 @@ def _draw(session: Session, outbox: Outbox, *, stay: bool) -> None:
         show_dashboard(session, stay=stay)
     except Exception as error:
         take_over(session, outbox, error)
-
-
-def _has_terminal() -> bool:
-    streams = (sys.stdin, sys.stdout)
-    return all(s is not None and s.isatty() for s in streams) and os.environ.get("TERM") != "dumb"
 
 
 def _outlast(session: Session, shown: threading.Event, close: Callable[[], None]) -> None:
