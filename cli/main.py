@@ -10,8 +10,18 @@ from typing import Annotated, Any
 
 import typer
 
-_COMMANDS = ("monitor", "screen", "review", "devices", "history", "calibrate", "evaluate", "study")
-_WITHOUT_KERNELS = ("devices", "history", "review")
+_COMMANDS = (
+    "monitor",
+    "ward",
+    "screen",
+    "review",
+    "devices",
+    "history",
+    "calibrate",
+    "evaluate",
+    "study",
+)
+_WITHOUT_KERNELS = ("devices", "history", "review", "ward")
 
 # The arrays here are small. A pool of BLAS threads would only spin between calls.
 _THREAD_LIMITS = (
