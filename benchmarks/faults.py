@@ -62,6 +62,8 @@ def night(seed: int, faults: int, *, kill: bool) -> dict:
                     os.read(screen, 1 << 16)
 
         read_until(report.exists)
+        if (here.folder / "stuck").exists():
+            sys.exit(f"It never recovered from {(here.folder / 'stuck').read_text()}")
         found = json.loads(report.read_text())
         guards = psutil.Process(process.pid).children()
         process.kill() if kill else process.terminate()
@@ -99,8 +101,8 @@ def main() -> int:
         worst, plan = max(found[key] for found in nights)
         targets.check(f"longest {name}", f"{worst:.1f} s", "10 s", worst <= 10)
         print("   in:", ", ".join(f"{name} {start:.1f}-{stop:.1f}" for name, start, stop in plan))
-    stuck = seconds["never recovered"] + sum(not found["stopped"] for found in nights)
-    targets.check("never recovered, or never stopped", str(stuck), "0", not stuck)
+    stuck = sum(not found["stopped"] for found in nights)
+    targets.check("runs that would not stop", str(stuck), "0", not stuck)
     short = max(found["short_s"] for found in nights)
     figure = f"{len(nights)} of {len(nights)}, at most {max(short, 0):.0f} s short"
     targets.check("recordings that trieeg and MNE open", figure, "all, 45 s", short <= 45)

@@ -22,7 +22,12 @@ class Headset:
     def __init__(self, clock, active: set[str], seed: int) -> None:
         info, self._data = simulated("healthy", 120, seed=seed)
         self.layout = Layout(
-            name="Faulty", rate=RATE, labels=info.labels, steps=(1.0,) * 3, simulated=True
+            name="Faulty",
+            rate=RATE,
+            labels=info.labels,
+            steps=(1.0,) * 3,
+            simulated=True,
+            queues=True,
         )
         self._clock, self._active, self._random = clock, active, np.random.default_rng(seed)
         self._origin = self._polled = self.taken = clock.now
@@ -54,7 +59,7 @@ class Headset:
         numbers = np.arange(start, stop)
         self.taken, self.genuine = self._origin + stop / RATE, True
         data = self._spoil(numbers)
-        return Batch(data, now, stamps=self._origin + numbers / RATE, taken=self.taken - 1 / RATE)
+        return Batch(data, now, stamps=self._origin + numbers / RATE, epoch=0.0)
 
     def close(self) -> None:
         pass

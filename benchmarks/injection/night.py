@@ -5,6 +5,7 @@ usage: python -m injection.night FOLDER SEED FAULTS ARGUMENTS...
 
 import errno
 import json
+import os
 import random
 import subprocess
 import sys
@@ -106,8 +107,8 @@ class Night:
             while self.open or not self.session.status.watching:
                 self.tick()
                 if self.clock.now - waited > 300:
-                    self.seconds["never recovered"] += 1
-                    break
+                    (self.folder / "stuck").write_text(f"{self.plan}: {self.session.desk.alarms}")
+                    os._exit(1)
             if self.rng.random() < 0.8:
                 desk = self.session.desk
                 self.session.acknowledge([each.id for each in (*desk.alarms, *desk.missed)])

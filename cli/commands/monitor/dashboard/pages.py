@@ -40,9 +40,9 @@ def help_page(_view: View, width: int, _height: int) -> list[Line]:
 def phone_page(view: View, width: int, height: int) -> list[Line]:
     """The address of the carer's page, and its QR code if there is room."""
     url = view.page_url or ""
-    address, code = [url[n : n + width] for n in range(0, len(url), width)], qr_lines(url)
-    if len(address) + len(code) > height or len(code[0]) + 20 > width:
-        code = []
+    address = [url[n : n + width] for n in range(0, len(url), width)]
+    codes = (qr_lines(url, border) for border in (4, 2, 1))
+    code = next((c for c in codes if len(address) + len(c) <= height and len(c[0]) < width), [])
     parts = (
         "This is the carer's page. "
         + ("Scan the code with a phone." if code else "A larger window shows a QR code."),

@@ -6,6 +6,7 @@ import signal
 
 import numpy as np
 import pytest
+import segno
 
 from support.command import PATIENCE_S, wait_until
 from support.recordings import read_whole, write_edf
@@ -13,6 +14,7 @@ from support.signals import simulated
 from support.speakers import room
 from support.terminal import Terminal, termios
 from trieeg.cli.commands.monitor.dashboard.drawing import bars, curve
+from trieeg.cli.commands.monitor.qr import qr_lines
 from trieeg.devices import open_source
 from trieeg.stream.recording import read_log
 
@@ -130,6 +132,13 @@ def test_a_tiny_terminal_does_not_crash_it():
 def test_a_real_recording(data):
     with Terminal("monitor", data / "healthy/young-00.edf", "--speed", "max") as terminal:
         terminal.expect(*PANELS, "O1+O2", "Last FD 4.", "ENDED")
+
+
+def test_the_qr_code_has_every_module_the_right_way_round():
+    url = "http://192.168.1.20:8080/" + "secret" * 7
+    rows = [[char in dark for char in line] for line in qr_lines(url, 0) for dark in (" ▄", " ▀")]
+    wanted = segno.make_qr(url, error="l", boost_error=False).matrix
+    assert rows[:-1] == [list(map(bool, row)) for row in wanted]
 
 
 def test_drawing():
