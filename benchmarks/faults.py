@@ -45,6 +45,7 @@ def night(seed: int, faults: int, *, kill: bool) -> dict:
             ],
             stdin=terminal,
             stdout=terminal,
+            stderr=stack.enter_context((here.folder / "errors").open("w")),
             env={
                 **here.env,
                 "TERM": "xterm",
@@ -62,8 +63,8 @@ def night(seed: int, faults: int, *, kill: bool) -> dict:
                     os.read(screen, 1 << 16)
 
         read_until(report.exists)
-        if (here.folder / "stuck").exists():
-            sys.exit(f"It never recovered from {(here.folder / 'stuck').read_text()}")
+        if not report.exists():
+            sys.exit(f"Seed {seed} did not finish. {(here.folder / 'errors').read_text()}")
         found = json.loads(report.read_text())
         guards = psutil.Process(process.pid).children()
         process.kill() if kill else process.terminate()

@@ -107,7 +107,7 @@ class Night:
             while self.open or not self.session.status.watching:
                 self.tick()
                 if self.clock.now - waited > 300:
-                    (self.folder / "stuck").write_text(f"{self.plan}: {self.session.desk.alarms}")
+                    os.write(2, f"It never recovered from {self.plan}: {self.open}".encode())
                     os._exit(1)
             if self.rng.random() < 0.8:
                 desk = self.session.desk

@@ -10,7 +10,7 @@ from trieeg.stream.clock import now
 
 AWAY_S = 5.0
 _STALE_S = 2.5  # without a hop
-_UNTOLD_S = 9.0
+_UNTOLD_S = 8.0
 
 
 class Lapses:

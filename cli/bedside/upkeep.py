@@ -20,7 +20,7 @@ _BYTES_A_SAMPLE = 3.3  # with the annotations and the log
 _BATTERY = ((BATTERY_EMPTY, 10, 10 * 60), (BATTERY_LOW, 20, 30 * 60))  # by percent or seconds left
 
 _MAY_SLEEP = "The computer cannot be kept awake. Turn off sleep in its settings."
-_UNPLUGGED = "The computer is on its battery. Plug it in."
+_UNPLUGGED = "The computer has been running on its battery. Keep it plugged in."
 
 Finding = tuple[bool | None, str]  # whether it is in order (None if not in use), and a few words
 

@@ -146,7 +146,7 @@ def test_results_that_stop_for_no_known_cause_are_an_alarm_within_ten_seconds(de
     watch.check_sight(starting=False)
     assert reasons == {"watching": 100, "late": 103}
     assert [(e["kind"], e["t"], e["priority"], e["state"]) for e in desk.history] == [
-        ("not_watching", 109, "medium", "start"),
+        ("not_watching", 108, "medium", "start"),
         ("not_watching", 130, "high", "start"),
         ("not_watching", 139, "high", "end"),
     ]

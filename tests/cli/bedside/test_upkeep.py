@@ -61,7 +61,7 @@ def test_the_disk_is_a_note_under_a_night_and_an_alarm_under_an_hour(night):
 def test_only_the_charger_ends_the_battery_alarm(night):
     charge = ((90, 9000), (40, 1700), (39, 4000), (10, UNKNOWN), (11, 4000))
     desk, alerts = night(*[(5000, *each, False) for each in charge], (5000, 11, UNKNOWN, True))
-    assert "Plug it in" in desk.warnings[0]
+    assert "plugged in" in desk.warnings[0]
     assert [(t, state, priority) for t, _, state, priority in alerts] == [
         (1, "start", "medium"),
         (3, "start", "high"),

@@ -24,11 +24,11 @@ _ALARM_STYLES = {
 }
 _KEYS = (
     ("a", "acknowledge"),
-    ("p", "pause"),
+    ("p", "pause audio"),
     ("t", "test"),
     ("m", "mark"),
     ("e", "events"),
-    ("w", "phone"),
+    ("w", "web"),
     ("?", "help"),
     ("q", "quit"),
 )

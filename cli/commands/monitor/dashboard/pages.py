@@ -15,7 +15,7 @@ _HELP = (
     ("p", "Pause the audio for 2 minutes, or end the pause. A new !!! alarm ends it."),
     ("t", "Test the alarm sound, and everyone else who is told."),
     ("m", "Put a marker on the time axis and in the recording."),
-    ("e", "List events and notes. The arrow keys scroll."),
+    ("e", "List events and notes. The arrow keys scroll. With --web, w shows its QR code."),
     ("+ - 0", "Make the traces larger or smaller, or let the scale follow the signal."),
     ("q", "Quit. With a headset it asks first, and Ctrl-C does not."),
     ("", ""),

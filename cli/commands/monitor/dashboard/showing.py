@@ -24,7 +24,7 @@ def show_dashboard(session: Session, *, stay: bool) -> None:
             dashboard.run(mouse=False)
     finally:
         over.set()
-    if not dashboard.left:
+    if not (dashboard.left or session.stopping):  # a closed terminal can break it, and stops it too
         raise dashboard.failure or RuntimeError("it closed by itself")
 
 

@@ -143,7 +143,7 @@ def test_a_dashboard_that_fails_gives_way_to_plain_lines(here, tmp_path, method)
     here.alsa()
     here.prelude(BROKEN.format(method))
     path = tmp_path / "night.bdf"
-    args = ("sim:demo", "--speed", 15, "--record", path, *here.hook())
+    args = ("sim:seizure", "--speed", 8, "--record", path, *here.hook())
     with Terminal("monitor", *args, env=here.env, size=(160, 60)) as terminal:
         terminal.expect("No alarm. Watching")
         (here.folder / "broken").touch()
@@ -154,7 +154,7 @@ def test_a_dashboard_that_fails_gives_way_to_plain_lines(here, tmp_path, method)
         terminal.expect("!!! Seizure")
         terminal.press("\x03")
         assert terminal.wait() == 1
-    assert read_whole(open_source(path))[0].shape[1] > 130 * 250
+    assert read_whole(open_source(path))[0].shape[1] > 50 * 250
 
 
 def test_closing_a_windows_console_closes_the_recording_and_tells(here, headset, tmp_path):
