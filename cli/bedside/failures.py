@@ -34,7 +34,8 @@ class Failures:
 
     def _report(self, t: float) -> None:
         if vital := [self._causes[part] for part in _VITAL if part in self._causes]:
-            self._desk.fault(MONITOR_FAILED, t, f"NOT MONITORING. Restart trieeg: {vital[0]}")
+            words = f"NOT MONITORING. Restart trieeg if this lasts: {vital[0]}"
+            self._desk.fault(MONITOR_FAILED, t, words)
         else:
             causes = "; ".join(self._causes.values())
             message = f"Monitoring goes on, but {causes}" if causes else None
