@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Literal
 
 ChannelType = Literal["eeg", "emg", "eog", "ecg", "trigger", "other"]
@@ -54,6 +55,7 @@ def bare(label: str) -> str:
     return _REFERENCE.sub("", _unprefixed(label)).rstrip(". ")
 
 
+@lru_cache(maxsize=1024)
 def tidy(label: str) -> str:
     """A label as people write it: `EEG OZ-LE` is `Oz`, and `FP1-F7` is `Fp1-F7`."""
     if name := _SITES.get(bare(label).upper()):
@@ -85,6 +87,7 @@ def on_scalp(label: str) -> bool:
     return named or all(map(site, tidy(label).split("-")))
 
 
+@lru_cache(maxsize=1024)
 def channel_type(label: str, declared: str = "") -> ChannelType:
     """What a label or a declared type says that a channel carries, and else EEG.
 
