@@ -114,7 +114,10 @@ class _Reader:
             margin = 0 if samples == self._each else math.ceil(MARGIN / min(samples, self._each))
             start, end = max(0, first - margin), min(stop + margin, self._records.count)
             digital = self._records.digital([self._kept[row] for row in rows], start, end)
-            values = digital * self._steps[rows, None] + self._zeros[rows, None]
+            values = digital * self._steps[rows, None]
+            values += self._zeros[rows, None]
+            if not margin and len(self._groups) == 1:
+                return values
             if margin:
                 values = (held if trigger else resampled)(values, samples, self._each)
             data[rows] = values[:, (first - start) * self._each : (stop - start) * self._each]
