@@ -114,7 +114,7 @@ class _Reader:
             margin = 0 if samples == self._each else math.ceil(MARGIN / min(samples, self._each))
             start, end = max(0, first - margin), min(stop + margin, self._records.count)
             digital = self._records.digital([self._kept[row] for row in rows], start, end)
-            values = digital * self._steps[rows, None]
+            values: Floats = digital * self._steps[rows, None]
             values += self._zeros[rows, None]
             if not margin and len(self._groups) == 1:
                 return values
@@ -170,8 +170,11 @@ class _Reader:
             yield f"Only {read} are read, not {named(others)}, unless --channels names them."
         if moved := [signal for signal in self._signals if signal.samples != self._each]:
             yield f"Resampled to {self._declared_rate:g} Hz: {named(moved)}."
-        if unscaled := [self._signals[row].label for row in np.flatnonzero(np.isnan(self._steps))]:
-            yield f"The header gives no scale for {listed(unscaled)}, so they count as missing."
+        if unscaled := [signal.label for signal in self._signals if math.isnan(signal.step)]:
+            yield (
+                f"The header gives no scale for {listed(unscaled)}. Such a signal counts as "
+                "missing, unless it is a trigger."
+            )
 
 
 def _conversion(signal: Signal, scale: float, trigger: bool) -> tuple[float, float]:
