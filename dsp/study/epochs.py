@@ -76,8 +76,9 @@ def cut(
     whole = np.flatnonzero(live[:, rows].all(axis=1))
     if len(whole) < least:
         raise NoResultError(
-            f"It needs {least} {what} with unbroken, live signal around them, and has "
-            f"{len(whole)} of {len(times)}."
+            f"It needs {least} {what}, and has {len(whole)}"
+            + f" of {len(times)} with an unbroken, live signal" * (len(whole) < len(times))
+            + "."
         )
     names = np.array(recording.names, object)
     return Epochs(

@@ -8,6 +8,7 @@ import numpy as np
 
 from trieeg.dsp.study.epochs import Epochs, cut, distance, require_rate, zero_phase
 from trieeg.dsp.study.high_frequency import HighFrequency, high_frequency, why_no_high_frequency
+from trieeg.dsp.study.hum import without_hum
 from trieeg.dsp.study.montage import Mask, contacts, filled
 from trieeg.dsp.study.permutation import flip_test, shuffle_test
 from trieeg.dsp.study.recording import Excerpt, Recording
@@ -161,12 +162,14 @@ def _contrast(
     recording: Recording, markers: Mapping[str, Floats], span: tuple[float, float], families: int
 ) -> Response:
     """Slow and small, so it is filtered, and epochs with blinks or movement are dropped."""
-    every = np.sort(np.concatenate(list(markers.values())))
+    one, other = markers.values()
+    every = np.union1d(one, other)
 
     def filtered(excerpt: Excerpt) -> Floats:
         t = excerpt.t + np.arange(excerpt.data.shape[1]) / recording.rate
         near = every[slice(*np.searchsorted(every, (t[0] - 1, t[-1] + 1)))]
-        bridged = filled(np.where(distance(t, near) < ARTEFACT_S, np.nan, excerpt.data))
+        data = without_hum(excerpt.data, recording.rate, recording.mains)
+        bridged = filled(np.where(distance(t, near) < ARTEFACT_S, np.nan, data))
         return zero_phase(bridged, recording.rate, 2, CONTRAST_BAND_HZ, "bandpass")
 
     epochs = cut(
@@ -176,11 +179,11 @@ def _contrast(
     epochs = _levelled(epochs, stimulated)
     sizes, groups = np.abs(epochs.data).max(axis=2), []
     for kind, times in markers.items():
-        own = np.isin(epochs.times, times)
+        own = np.isin(epochs.times, np.intersect1d(times, np.setxor1d(one, other)))
         if own.any():
             own &= (sizes <= _OUTLIER * np.median(sizes[own], axis=0)).all(axis=1)
         if own.sum() < MIN_MARKERS:
-            raise NoResultError(f"Under {MIN_MARKERS} '{kind}' epochs are free of artefacts.")
+            raise NoResultError(f"Under {MIN_MARKERS} clean epochs are of '{kind}' alone.")
         groups.append(epochs.data[own])
     first, second = groups
     after = epochs.t >= ARTEFACT_S
@@ -223,8 +226,8 @@ def _response(
     t, before, after = epochs.t, epochs.t < -ARTEFACT_S, epochs.t >= ARTEFACT_S
     peaks = {}
     for name, uv, scores, p, doubted in zip(epochs.channels, mean, *test, locked, strict=True):
-        drift = np.polyval(np.polyfit(t[before], uv[before], 1), t[after])
-        floor = doubted * (_OVER_LOCKED * np.abs(uv[before]).max() + np.abs(drift))
+        drift = np.sign(uv[after]) * np.polyval(np.polyfit(t[before], uv[before], 1), t[after])
+        floor = doubted * (_OVER_LOCKED * np.abs(uv[before]).max() + np.maximum(0, drift))
         passes = (p <= ALPHA) & (np.abs(uv[after]) > floor)
         size = np.pad(np.abs(uv), 1, constant_values=np.inf)
         turning = ((size[1:-1] >= size[:-2]) & (size[1:-1] >= size[2:]))[after]

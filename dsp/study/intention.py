@@ -21,6 +21,7 @@ _BINS = round(SPAN_S / _STEP_S)
 _WIDTHS = range(10, 151)  # 0.2 to 3 s
 _ENDS = np.arange(_BINS - 50, _BINS + 1)  # in the last second
 _UNEVEN_P = 0.001
+_AFTER_S = 1.0  # in which random tones go on as before
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -29,7 +30,7 @@ class IntentionStudy:
 
     Attributes:
         level, gap_level: Tones a second, summed over movements, outside the best gap and in it.
-        random: Whether the tones outside the gap are level, as the method needs.
+        random: Whether the tones outside the gap are level, and go on after the movement.
     """
 
     found: bool
@@ -65,7 +66,10 @@ def study_intention(tones: Floats, onsets: Floats, origin: str) -> IntentionStud
     length = _WIDTHS[width] * _STEP_S
     outside = lags[(lags < stop - length) | (lags >= stop)]
     closed_up = (outside + SPAN_S - length * (outside >= stop)) / (SPAN_S - length)
-    random = bool(stats.kstest(closed_up, "uniform").pvalue > _UNEVEN_P)
+    level = len(outside) / (SPAN_S - length)
+    later = np.diff(np.searchsorted(tones, (movements, movements + _AFTER_S)), axis=0).sum()
+    resumed = stats.poisson.cdf(later, level * _AFTER_S)
+    random = bool(min(stats.kstest(closed_up, "uniform").pvalue, resumed) > _UNEVEN_P)
     found = random and p <= ALPHA
     return IntentionStudy(
         found=found,
@@ -73,7 +77,7 @@ def study_intention(tones: Floats, onsets: Floats, origin: str) -> IntentionStud
         movements=len(movements),
         intention_s=round(stop - length, 2) if found else None,
         no_return_s=round(stop, 2) if found else None,
-        level=len(outside) / (SPAN_S - length),
+        level=level,
         gap_level=(len(lags) - len(outside)) / length,
         p=p,
         random=random,

@@ -23,6 +23,7 @@ _SPAN_S = (-4.0, 3.0)
 _MIN_RATE_HZ = 100.0
 _LOWPASS_HZ = 5.0
 _LEAST_CONSTANT_S, _GOOD_CONSTANT_S = 2.0, 10.0
+_SMOOTH_S = 0.25  # of the course of power
 _PEAK_S = (-0.5, 0.5)
 _POWER_STARTS_S = np.arange(-2.0, 1.6, 0.25)  # of windows as long as the baseline
 
@@ -179,6 +180,8 @@ def _knee(t: Floats, uv: Floats) -> float:
 def _desynchronisation(
     epochs: Epochs, families: int
 ) -> tuple[Floats, dict[str, dict[str, Desynchronisation]]]:
+    from scipy import ndimage
+
     bands, width = epochs.data[:, :, 1:], BASELINE_S[1] - BASELINE_S[0]
     power = np.abs(bands - bands.mean(axis=0)) ** 2 + 1e-12
     means = np.stack(
@@ -205,4 +208,7 @@ def _desynchronisation(
         }
         for row, name in enumerate(epochs.channels)
     }
-    return 100 * (power.mean(axis=0) / level - 1), falls
+    course = ndimage.uniform_filter1d(
+        power.mean(axis=0), int(np.sum(epochs.t < epochs.t[0] + _SMOOTH_S))
+    )
+    return 100 * (course / level - 1), falls

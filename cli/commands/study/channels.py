@@ -50,7 +50,8 @@ def choose_channels(info: StreamInfo, flags: FileFlags, request: Request) -> Cha
         selection = select_channels(info, flags.channels)
     else:
         selection = select_all(replace(info, auxiliary=info.auxiliary | set(roles)))
-    if what.emg and any(muscles[0] in group for group in selection.inputs):
+    muscles = [row for row in muscles if not any(row in group for group in selection.inputs)]
+    if what.emg and not muscles:
         raise InputError(f"{what.emg} cannot be both EEG and EMG. Leave it out of --channels.")
     montage = Montage(info, selection, bipolar=what.bipolar)
     unchosen = "not monitored" if flags.channels is None else "not among --channels"

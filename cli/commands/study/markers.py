@@ -120,7 +120,7 @@ class Markers:
     def _listing(self) -> str:
         counts = sorted(self.counts().items(), key=lambda count: -count[1])
         if not counts:
-            return "There are no annotations, rows of --events or trigger codes."
+            return "No annotation, row of --events or trigger gives any."
         return f"There are: {listed([f'{kind!r} ({count})' for kind, count in counts])}."
 
 

@@ -1,6 +1,9 @@
 """Pooled WCC and entropy, in words, tables and figures."""
 
+from collections.abc import Sequence
+
 import numpy as np
+from matplotlib.axes import Axes
 
 from trieeg.cli.commands.study.analysis import (
     Part,
@@ -23,6 +26,8 @@ from trieeg.dsp.study.segments import UNGATED
 from trieeg.dsp.study.zones import NO_ZONE
 from trieeg.stream.labels import listed
 
+_MEAN = "Their mean is red. Where the number of people changes, it may step for that reason alone."
+
 
 def wcc_section(study: PooledWcc) -> Section:
     about = "An event here is a person: the mean over their discharges. Trust the test over events."
@@ -37,9 +42,16 @@ def _wcc_pictures(study: PooledWcc) -> Pictures:
         axes.plot(np.array(list(study.people[name].values())).T, ".-", color=GREY, lw=0.5, ms=2)
         axes.plot(runs.all_pairs[UNGATED].mean, "o-", color=RED, markersize=4)
         segment_axis(axes, runs.segments)
+        _count_people(axes, runs.events_by_segment)
         axes.set_ylabel("theta WCC")
-        yield f"{name.capitalize()} runs: each person's theta WCC, and their mean in red.", figure
+        yield f"{name.capitalize()} runs: each person's theta WCC. {_MEAN}", figure
     yield from wcc_pictures(study)
+
+
+def _count_people(axes: Axes, counts: Sequence[int]) -> None:
+    above = axes.secondary_xaxis("top")
+    above.set_xticks(range(len(counts)), list(map(str, counts)))
+    above.set_xlabel("people")
 
 
 def entropy_section(study: PooledEntropy) -> Section:
@@ -82,7 +94,8 @@ def _entropy_pictures(study: PooledEntropy) -> Pictures:
     axes.plot(list(map(words, study.means)), list(study.means.values()), "o-", color=RED)
     axes.set_ylabel("gamma entropy")
     axes.margins(x=0.2)
-    yield "Each person's entropy in each period, and their mean in red.", figure
+    _count_people(axes, np.isfinite(values).sum(axis=1).tolist())
+    yield f"Each person's entropy in each period. {_MEAN}", figure
     if scores := {n: {z: e.scores for z, e in zones.items()} for n, zones in study.zones.items()}:
         caption = "How z is distributed in each zone. A person's electrodes there add up to one."
         yield caption, zone_histograms(scores, "people")

@@ -35,10 +35,10 @@ _ABREAST = 5  # a row for each phase
 
 
 def hub_band(runs: Runs, hub: str) -> str:
-    """6 or 8 Hz: the one in which more pairs pass the gates at onset, or else the source's."""
+    """6 or 8 Hz: the one in which more pairs pass the gates during it, or else the source's."""
     bands = ("6hz", "8hz") if hub in ("frontal", "temporal") else ("8hz", "6hz")
-    onset = runs.segments.index("onset+0")
-    return max(bands, key=lambda band: runs.hubs[hub].courses[band].pairs[onset])
+    during = slice(runs.segments.index("onset+0"), runs.segments.index("end+0"))
+    return max(bands, key=lambda band: sum(runs.hubs[hub].courses[band].pairs[during]))
 
 
 def wcc_pictures(study: WccStudy) -> Pictures:
@@ -66,7 +66,8 @@ def wcc_pictures(study: WccStudy) -> Pictures:
                 f"{title}: the {hub} hub ({' and '.join(HUBS[hub])}) at "
                 f"{words(hub_band(runs, hub))}, with every other electrode. Width is WCC. An arrow "
                 "points from the electrode that leads, and its colour is the lag. A title counts "
-                "the arrows from the hub into the other hemisphere.",
+                "the arrows from the hub into the other hemisphere. Pairs that fail the gates have "
+                "no line.",
                 _hub_maps(runs, hub, study.pairs, places),
             )
 

@@ -32,18 +32,20 @@ def wcc_findings(study: WccStudy, event: str) -> Iterator[str]:
             f"{title}: theta WCC is {rise.first:.2f} before and {rise.second:.2f} during. "
             + change_words(rise, event)
         )
-        onset = runs.segments.index("onset+0")
+        onset, end = runs.segments.index("onset+0"), runs.segments.index("end+0")
         spread = [
-            f"{hub} {each.spread[band][onset]} of {each.crossing_pairs} ({words(band)}; up to "
-            f"{max(each.spread[band][:onset])} before)"
-            for hub, each in runs.hubs.items()
-            if each.spread[band := hub_band(runs, hub)][onset]
+            f"{name} {max(counts[:onset])} and {max(counts[onset:end])} of {hub.crossing_pairs} "
+            f"({words(band)})"
+            for name, hub in runs.hubs.items()
+            if any((counts := hub.spread[band := hub_band(runs, name)])[:end])
         ]
-        if runs.hubs:
+        if spread:
             yield (
-                f"{title}: pairs in which a hub leads the other hemisphere at onset: "
-                f"{', '.join(spread) or 'none'}."
+                "Most pairs in which a hub leads the other hemisphere, before and during: "
+                f"{', '.join(spread)}."
             )
+        elif runs.hubs:
+            yield "No hub leads the other hemisphere."
     yield from study.notes
 
 

@@ -54,5 +54,5 @@ def test_it_says_what_it_needs():
     eeg, emg = contraction(seconds=60)
     with pytest.raises(NoResultError, match="500 Hz"):
         studied(eeg, emg, 250)
-    with pytest.raises(NoResultError, match=r"60 seconds of G1 .* has 0 of 60"):
+    with pytest.raises(NoResultError, match=r"60 seconds of G1, and has 0 of 60"):
         studied(eeg, 0 * emg)

@@ -18,7 +18,7 @@ def test_epochs_at_gaps_ends_and_dead_channels_are_dropped_and_counted():
     assert found.times.tolist() == [3, 6, 14, 24, 27, 30]
     assert (found.channels, found.dead, found.dropped) == (("G1", "G2"), ("G3",), 4)
     assert np.allclose(found.data[2], data[:2, 2700:2901], atol=1e-4)
-    with pytest.raises(NoResultError, match=r"needs 7 marks .* has 6 of 10"):
+    with pytest.raises(NoResultError, match=r"needs 7 marks, and has 6 of 10"):
         cut(recorded(data, RATE), marks, (-0.5, 0.5), least=7, what="marks")
 
 

@@ -100,3 +100,9 @@ def test_stimulated_contacts_are_left_out_and_a_short_interval_shortens_the_epoc
 def test_it_says_what_it_needs(rate, marks, reason):
     with pytest.raises(NoResultError, match=reason):
         response(noise(1, 44, rate), marks, rate)
+
+
+def test_two_names_for_the_same_moments_have_no_contrast():
+    study = study_evoked(recorded(noise(1, 44, 200), 200), {"a": MARKS[:12], "b": MARKS[:12]})
+    assert study.contrast is None
+    assert "are of 'a' alone" in study.notes[-1]

@@ -24,9 +24,10 @@ def test_tones_that_cancel_nothing_leave_a_gap_only_by_chance():
     assert_chance("intention", lambda seed: study_intention(*session(seed, plans=150), "").found)
 
 
-def test_tones_that_cue_the_movement_are_not_random():
-    _, movements = session(0)
-    cues = movements - np.random.default_rng(0).normal(2.5, 0.2, len(movements))
+@pytest.mark.parametrize("lead", [(2.3, 2.7), (2.5, 5)])
+def test_tones_that_cue_the_movement_are_not_random(lead):
+    movements = 10.0 * np.arange(1, 61)
+    cues = movements - np.random.default_rng(0).uniform(*lead, len(movements))
     study = study_intention(cues, movements, "markers")
     assert (study.found, study.random, study.intention_s) == (False, False, None)
 

@@ -109,6 +109,8 @@ def _draw(study: MovementStudy, _: Recording) -> Pictures:
         axes.axvline(0, color="black", linewidth=0.6)
         axes.axhline(0, color="black", linewidth=0.6)
         axes.set(title=f"{title}: {label(name)}", xlabel="seconds from the onset", ylabel=unit)
+    for axes in grid[-len(BANDS_HZ) :]:  # one channel's artefact must not flatten the rest
+        axes.set_ylim(top=min(axes.get_ylim()[1], 200), bottom=max(axes.get_ylim()[0], -100))
     if study.readiness and ready and (start := study.readiness[ready].start_s) is not None:
         grid[0].axvline(start, color=RED, linestyle="--", linewidth=0.8)
     yield (

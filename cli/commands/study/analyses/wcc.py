@@ -56,7 +56,7 @@ def _scalograms(recording: Recording, discharge: Episode) -> Figure:
     extent = t[0], t[-1], FREQUENCIES_HZ[0] - 0.25, FREQUENCIES_HZ[-1] + 0.25
     for axes, name, values in zip(grid, recording.names, decibels, strict=True):
         shown = axes.imshow(
-            values, "magma", vmin=-30, vmax=0, aspect="auto", origin="lower", extent=extent
+            values, "magma", vmin=-40, vmax=0, aspect="auto", origin="lower", extent=extent
         )
         axes.vlines((0, discharge.duration), *extent[2:], color="white", linewidth=0.6)
         axes.set(title=label(name), xlim=extent[:2])

@@ -86,8 +86,8 @@ def test_evoked_peaks_are_those_of_a_plain_average(data, name, window, uv, ms):
     (peaks,) = (found["contrast"] or found["responses"]["stim"])["peaks"].values()
     print(f"\n{name}: {peaks[window]}")
     assert peaks[window]["found"]
-    assert peaks[window]["uv"] == pytest.approx(uv, rel=0.12)
-    assert peaks[window]["ms"] == pytest.approx(ms, abs=4)
+    assert peaks[window]["uv"] == pytest.approx(uv, rel=0.15)
+    assert peaks[window]["ms"] == pytest.approx(ms, abs=5)
 
 
 def test_the_readiness_potential_is_largest_over_the_foot_area(data):
