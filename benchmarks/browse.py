@@ -60,24 +60,33 @@ def measure(page: Page, path: Path, hours: float, whole: bool, targets: Targets)
         def megabytes() -> float:
             return sum(p.memory_info().rss for p in (process, *process.children())) / 1e6
 
+        def cpu_so_far() -> float:
+            """Of the server and the browser, without the analysis."""
+            drawing = [p for p in psutil.Process().children(True) if "chrom" in p.name()]
+            return sum(sum(p.cpu_times()[:2]) for p in (process, *drawing))
+
         try:
             page.goto(json.loads(process.stdout.readline())["url"], wait_until="commit")
             page.wait_for_selector("path.trace")
             first_s, cpu_s = time.perf_counter() - began, sum(process.cpu_times()[:2])
             page.wait_for_function("() => document.getElementById('progress').value > 0")
             starts = random.Random(0).sample(range(round(hours * 3600)), PAGES)
+            before = cpu_so_far()
             turns = [page.evaluate(TURN, start) for start in starts]
+            page_cpu_ms = 1000 * (cpu_so_far() - before) / PAGES
             peak, analysing = megabytes(), page.locator("#progress").is_visible()
             while whole and page.locator("#progress").is_visible():
                 peak = max(peak, megabytes())
                 page.wait_for_timeout(1000)
         finally:
+            page.goto("about:blank")
             process.terminate()
     figure = f"{first_s:.1f} s ({cpu_s:.1f} s of the server's CPU)"
     targets.check(f"{hours:g} h: first traces", figure, "3 s", first_s <= 3)
     figure = f"median {statistics.median(turns):.0f} ms, slowest of {PAGES} {max(turns):.0f} ms"
     when = "while analysing" if analysing else "analysis done"
     targets.check(f"{hours:g} h: a page, {when}", figure, "100 ms", max(turns) <= 100)
+    print(f"{hours:g} h: a page takes {page_cpu_ms:.0f} ms of CPU in the server and the browser")
     return peak
 
 

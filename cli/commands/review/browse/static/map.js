@@ -12,7 +12,12 @@ const NOTHING = 255;
 
 const canvas = byId("map");
 const pictures = new WeakMap();
-export const bytes = (text) => Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0));
+
+export function bytes(base64) {
+  const text = atob(base64), found = new Uint8Array(text.length);
+  for (let i = 0; i < text.length; i++) found[i] = text.charCodeAt(i);
+  return found;
+}
 
 /** The share of the recording that lies left of a pointer. */
 export function shareAt(event) {
@@ -36,7 +41,7 @@ function picture(map) {
   return made;
 }
 
-export function drawMap({ duration, anchors }, map, rows, view) {
+export function drawMap({ duration, anchors }, map, rows) {
   const { pen, width } = surface(canvas);
   const xOf = (t) => LEFT + (Math.min(Math.max(t, 0), duration) / duration) * (width - LEFT - RIGHT);
   const bar = (from, to, top, height, least = 0) =>
@@ -83,10 +88,11 @@ export function drawMap({ duration, anchors }, map, rows, view) {
     pen.fillRect(xOf(t), AXIS - 15, 1, 4);
     pen.fillText(timeOfDay(anchors, t + 1e-3).slice(0, step < 60 ? 8 : 5) || clock(t), xOf(t), AXIS);
   }
+}
 
-  const [from, to] = [xOf(view.start), xOf(view.start + view.seconds)];
-  for (const [style, thickness] of [["white", 3], [colour("accent"), 1.5]]) {
-    Object.assign(pen, { strokeStyle: style, lineWidth: thickness });
-    pen.strokeRect(from - 1, 1, Math.max(to - from, 1) + 2, EVENTS[0] + EVENTS[1]);
-  }
+/** Frame the page that is shown. */
+export function markPage({ duration }, { start, seconds }) {
+  const across = (t) => `(100% - ${LEFT + RIGHT}px) * ${Math.min(t, duration) / duration}`;
+  byId("here").style.left = `calc(${LEFT - 2}px + ${across(start)})`;
+  byId("here").style.width = `calc(4px + ${across(start + seconds)} - ${across(start)})`;
 }

@@ -1,7 +1,7 @@
 // The reader: ties the map, the traces and the reader's word to the keys and the server.
 
 import { ask, byId, element, say } from "./shared.js";
-import { drawMap, shareAt } from "./map.js";
+import { drawMap, markPage, shareAt } from "./map.js";
 import { editable, kindOf, spanOf } from "./rows.js";
 import { parse } from "./times.js";
 import { drawMarks, drawPage, pointedAt } from "./traces.js";
@@ -24,12 +24,12 @@ say("about", recording.about);
 function showPage(fresh) {
   page = fresh;
   drawPage(page, view.gain, recording.anchors);
+  markPage(recording, page);
   overlay();
 }
 
 function overlay() {
   drawMarks(word.state.rows, word.chosen);
-  drawMap(recording, word.state.map, word.state.rows, view);
 }
 
 function take(state, saved = false) {
@@ -40,6 +40,7 @@ function take(state, saved = false) {
   if (state.map) byId("progress").value = state.map.analysed_s / recording.duration;
   say("analysis", state.analysis);
   byId("warnings").replaceChildren(...state.warnings.map((text) => element("li", {}, text)));
+  drawMap(recording, state.map, state.rows);
   word.show();
 }
 
@@ -176,6 +177,7 @@ byId("help-close").onclick = () => byId("help").close();
 byId("problem").onclick = () => (byId("problem").hidden = true);
 window.onbeforeunload = (event) => word.unsaved && (word.saveNote(), event.preventDefault());
 new ResizeObserver(() => page && showPage(page)).observe(byId("paper"));
+new ResizeObserver(() => drawMap(recording, word.state.map, word.state.rows)).observe(byId("map"));
 
 for (;;) {
   await refresh();

@@ -8,6 +8,7 @@ export const PX_PER_MM = 96 / 25.4;
 const LEFT = 92, RIGHT = 62, TOP = 66, BOTTOM = 8, LEAST_ROW = 22;
 const LANES = { seizure: 33, discharge: 33, miss: 33, other: 50 };
 const BEYOND = 2000; // a huge value leaves the page, and is not drawn flat along its edge
+const FINE = 100; // a path is in whole parts of a pixel, which are quick to write and to parse
 const MOST_MARKS = 200;
 const SCALES = [1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000, 5000, 10000, 20000, 50000];
 
@@ -48,7 +49,7 @@ export function pointedAt(event) {
 export function drawPage(page, gain, anchors) {
   const row = rowHeight(page.traces.length);
   const bottom = TOP + row * page.traces.length;
-  svg.setAttribute("height", bottom + BOTTOM);
+  if (bottom !== frame?.bottom) svg.setAttribute("height", bottom + BOTTOM); // may add a scroll bar
   const width = byId("paper").clientWidth - LEFT - RIGHT;
   svg.setAttribute("width", LEFT + width + RIGHT);
   frame = { start: page.start, seconds: page.seconds, width, bottom };
@@ -93,12 +94,12 @@ function trace(page, { name, voltage, values }, middle, row, gain) {
   values.forEach((value, i) => {
     const known = Number.isFinite(value);
     const y = Math.min(Math.max(middle + (value - centre) * scale, -BEYOND), frame.bottom + BEYOND);
-    if (known) path += `${pen}${Math.round(100 * (first + i * step)) / 100} ${Math.round(100 * y) / 100}`;
+    if (known) path += `${pen}${Math.round(FINE * (first + i * step))} ${Math.round(FINE * y)}`;
     pen = known ? "L" : "M";
   });
   const title = node("title", {}, voltage ? name : `${name}: not in µV, and scaled to fit`);
   return [
-    node("path", { d: path, class: "trace", "data-name": name }),
+    node("path", { d: path, class: "trace", transform: `scale(${1 / FINE})`, "stroke-width": 0.9 * FINE, "data-name": name }),
     node("text", { x: LEFT - 6, y: middle, class: "label" }, short(name, 11) + (voltage ? "" : "*"), title),
   ];
 }

@@ -39,8 +39,9 @@ def grid(page):
 
 def drawn(page, name):
     """Seconds into the page and µV, measured against the grid and the scale bar as an eye would."""
-    path = page.locator(f'path[data-name="{name}"]').get_attribute("d")
-    x, y = np.array(re.findall(r"[ML](\S+) ([-\d.]+)", path), dtype=float).T
+    trace = page.locator(f'path[data-name="{name}"]')
+    path, zoom = trace.get_attribute("d"), trace.evaluate("path => path.getCTM().a")
+    x, y = zoom * np.array(re.findall(r"[ML](\S+) ([-\d.]+)", path), dtype=float).T
     top, bottom = (float(page.locator("#scale").get_attribute(end)) for end in ("y1", "y2"))
     size = float(page.locator("#scale-size").text_content().removesuffix(" µV"))
     first, second, *_ = grid(page)
