@@ -13,8 +13,9 @@ const MOST_MARKS = 200;
 const SCALES = [1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000, 5000, 10000, 20000, 50000];
 
 const svg = byId("traces");
-const [under, marks, over] = [node("g"), node("g"), node("g")];
-svg.append(under, marks, over);
+const [under, marks, over] = [node("g"), node("g"), node("g", { "clip-path": "url(#below)" })];
+const below = node("clipPath", { id: "below" }, node("rect", { y: TOP, width: "100%", height: "100%" }));
+svg.append(below, under, marks, over);
 let frame = null;
 
 function node(tag, attributes = {}, ...children) {
