@@ -23,6 +23,7 @@ VERDICTS = ("seizure", "not_seizure")
 LONGEST_NOTE = 2000
 
 _MOST_BYTES = 50_000_000
+_LATEST_S = 1e9
 _SKIPPED = 256  # of an EDF header, the part that holds the name and the count of records
 _FINGERPRINTED = 2**20
 
@@ -38,7 +39,7 @@ class Entry:
 
     def __post_init__(self) -> None:
         if not all(
-            type(t) in (int, float) and math.isfinite(t) for t in (self.onset, self.duration)
+            type(t) in (int, float) and abs(t) < _LATEST_S for t in (self.onset, self.duration)
         ):
             raise ValueError("its times must be numbers")
         if self.duration < 0 or self.verdict not in (*VERDICTS, None):
