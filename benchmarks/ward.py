@@ -10,6 +10,7 @@ import json
 import os
 import random
 import re
+import select
 import signal
 import sys
 import tempfile
@@ -77,9 +78,17 @@ def follow(name: str, monitor: Running, raised: dict[str, float], on: threading.
         pass  # it has been killed
 
 
+def drawn(screen: Terminal) -> str:
+    """The words sent to the terminal since the last call. An emulator would be the bottleneck."""
+    data = b""
+    while select.select([screen.master], [], [], 0.005 if data else 0)[0]:
+        data += os.read(screen.master, 1 << 16)
+    return re.sub(r"\x1b\[[0-9;?]*[a-zA-Z]", "", data.decode(errors="replace"))
+
+
 def seconds_until(screen: Terminal, pattern: str) -> float:
     began = time.monotonic()
-    wait_until(lambda: re.search(pattern, screen.text), lambda: screen.text)
+    wait_until(lambda: re.search(pattern, drawn(screen)), pattern)
     return time.monotonic() - began
 
 
@@ -94,19 +103,19 @@ def measure(targets: Targets, stack: ExitStack, folder: Path, seconds: int) -> N
     for name in (f"real-{n}" for n in range(REAL)):
         options = ("--speed", 12, "--mqtt", broker.url, "--bed", name)
         real[name] = monitor = stack.enter_context(Running("monitor", "sim:demo", *options))
-        monitor.expect(type="features")
         following = (name, monitor, raised, others.alarming)
         threading.Thread(target=follow, args=following, daemon=True).start()
-    screen.expect(f"of {BEDS} watched")
+    seconds_until(screen, f"of {BEDS} watched")
 
     ward, delays, bare = psutil.Process(screen.process.pid), {True: [], False: []}, []
+    peer.heard.clear()
     others.alarming.set()
     began, spent, passed = time.monotonic(), sum(ward.cpu_times()[:2]), set()
     while (going := time.monotonic() < began + seconds) or raised:
         if not going:
             others.alarming.clear()
         assert time.monotonic() < began + seconds + 30, f"never shown: {list(raised)}"
-        for name in re.findall(r"(\S+) +!!! SEIZURE", screen.text):
+        for name in re.findall(r"((?:bed|real)-[0-9]+) +!!! SEIZURE", drawn(screen)):
             if name in raised:
                 delays[name in real].append(time.monotonic() - raised.pop(name))
         while peer.heard:
@@ -130,10 +139,10 @@ def measure(targets: Targets, stack: ExitStack, folder: Path, seconds: int) -> N
     print(f"{'the ward, share of a core':34}{share:>44.1%}")
 
     real["real-0"].process.kill()
-    took = seconds_until(screen, r"real-0 .*(?i:bed lost)")
+    took = seconds_until(screen, r"real-0 +!!! (?i:bed lost)")
     targets.check("a killed bed", f"{took:.2f} s", "5 s", took <= 5)
     real["real-1"].process.send_signal(signal.SIGSTOP)
-    took = seconds_until(screen, r"real-1 .*(?i:bed (lost|quiet))")
+    took = seconds_until(screen, r"real-1 +!!! (?i:bed (lost|quiet))")
     targets.check("a frozen bed", f"{took:.2f} s", "15 s", took <= 15)
     broker.process.send_signal(signal.SIGSTOP)
     took = seconds_until(screen, "BROKER LOST")

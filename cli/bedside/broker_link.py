@@ -14,7 +14,6 @@ from paho.mqtt.enums import CallbackAPIVersion
 from paho.mqtt.packettypes import PacketTypes
 from paho.mqtt.properties import Properties
 from paho.mqtt.reasoncodes import ReasonCode
-from paho.mqtt.subscribeoptions import SubscribeOptions
 
 from trieeg.cli.bedside.broker import Broker
 
@@ -141,7 +140,7 @@ class BrokerLink:
             raise _Down("refused the user name or the password", refused=True)
         if code.is_failure:
             raise _Down(f"refused the connection ({code})")
-        client.subscribe(self._subscription, options=SubscribeOptions(qos=1))
+        client.subscribe(self._subscription)  # no session is kept, so receipts would add nothing
 
     def _subscribed(self, _: Client, _data: Any, _mid: int, codes: Any, _more: Any) -> None:
         if codes[0].is_failure:

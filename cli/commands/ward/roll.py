@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection
+from functools import lru_cache
 
 from trieeg.cli.bedside.bulletin import Bulletin
 from trieeg.cli.commands.ward.bed import Bed, Row
@@ -82,6 +83,7 @@ def _badness(row: Row) -> tuple[object, ...]:
     return not resting, row.alarms[0].urgency if row.alarms else (), not row.watching
 
 
+@lru_cache(MOST_BEDS)
 def _naturally(name: str) -> list[object]:
     """Bed 2 comes before bed 10."""
     parts = re.split(r"([0-9]{1,9})", name.casefold())

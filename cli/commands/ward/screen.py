@@ -3,21 +3,25 @@
 import time
 from typing import ClassVar
 
+from rich.cells import cell_len
 from rich.text import Text
 from textual.app import App, ComposeResult
 from textual.binding import Binding, BindingType
-from textual.widgets import Static
+from textual.geometry import Region
+from textual.strip import Strip
+from textual.widget import Widget
 
 from trieeg.cli.commands.ward import words
 from trieeg.cli.commands.ward.bed import Row
 from trieeg.cli.commands.ward.station import Station
+from trieeg.cli.writing.events import Event
 from trieeg.cli.writing.text import clock
 
-_FRAME_S = 0.25
+_FRAME_S = 0.5
+_GLANCE_S = 0.05  # a new alert does not wait for the next frame
 _SEEN_S = 0.5  # a row that changed later than this was not what the finger was answering
 _CHOSEN_S = 15.0  # then the cursor goes back to the worst bed
 _HINT_S = 5.0
-_RECENT = 4
 _RINGING = {
     "high": "bold #ffffff on #c62828",
     "medium": "bold #1b1b1b on #ffc933",
@@ -28,8 +32,31 @@ _GOOD, _CAUTION, _MUTED, _BAR = "#6fcf97", "#ffc933", "#8f9bb3", "on #262626"
 _KEYS = " ↑↓ choose  a acknowledge  p pause audio  t test  f forget bed  q quit"
 
 
+class _Sheet(Widget):
+    """Repaints only the lines that changed."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._lines: list[Text] = []
+
+    def show(self, lines: list[Text]) -> None:
+        before, self._lines = self._lines, lines
+        for y, line in enumerate(lines):
+            if y >= len(before) or (line, line.style) != (before[y], before[y].style):
+                self.refresh(Region(0, y, self.size.width, 1))
+
+    def render_line(self, y: int) -> Strip:
+        line, console = self._lines[y] if y < len(self._lines) else Text(), self.app.console
+        style = self.rich_style + console.get_style(line.style or "none")
+        return (
+            Strip(line.render(console))
+            .apply_style(style)
+            .adjust_cell_length(self.size.width, style)
+        )
+
+
 class WardScreen(App[None]):
-    CSS = "Screen { background: #121212; color: #d8dee9; overflow: hidden; }"
+    CSS = "_Sheet { height: 100%; background: #121212; color: #d8dee9; }"
     ENABLE_COMMAND_PALETTE = False
     ALLOW_SELECT = False
     BINDINGS: ClassVar[list[BindingType]] = [
@@ -48,20 +75,21 @@ class WardScreen(App[None]):
     def __init__(self, station: Station, note: str | None) -> None:
         super().__init__()
         self._station, self._note = station, note
-        self._sheet = Static()
+        self._sheet = _Sheet()
         self._rows: list[Row] = []
         self._chosen: tuple[str | None, str] | None = None
         self._chosen_until = self._hint_until = self._steady_from = 0.0
         self._target: object = None
         self._hint = ""
         self._tones = 0
+        self._recent: list[Event] = []
 
     def compose(self) -> ComposeResult:
         yield self._sheet
 
     def on_mount(self) -> None:
         self.set_interval(_FRAME_S, self._frame)
-        self.call_after_refresh(self._frame)
+        self.set_interval(_GLANCE_S, self._glance)
 
     def action_ask_to_quit(self) -> None:
         self._say("Stop watching the ward? Press y to quit.")
@@ -106,6 +134,10 @@ class WardScreen(App[None]):
                     return n
         return next((n for n, row in enumerate(self._rows) if _ringing(row)), 0)
 
+    def _glance(self) -> None:
+        if self._station.recent is not self._recent:
+            self._frame()
+
     def _frame(self) -> None:
         station = self._station
         if station.stopping:
@@ -114,18 +146,18 @@ class WardScreen(App[None]):
         if self._tones != station.tones:
             self._tones = station.tones
             self.bell()
-        self._rows = station.rows
+        self._recent, self._rows = station.recent, station.rows
         if self._rows and (target := _target(self._rows[self._cursor()])) != self._target:
             self._target, self._steady_from = target, time.monotonic() + _SEEN_S
         width, height = self.size
-        recent = [Text(f" {words.sentence(e)}", _MUTED) for e in list(station.recent)[-_RECENT:]]
+        recent = [Text(f" {words.sentence(e)}", _MUTED) for e in self._recent]
         if self._note:
             recent.append(Text(f" {self._note}", _CAUTION))
         foot = [Text("─" * width, "#3a4560"), *recent] if height >= 16 and recent else []
         lines = [self._header(width), *self._beds(height - 2 - len(foot)), *foot, self._keys()]
         for line in lines:
             line.truncate(width, overflow="ellipsis", pad=True)
-        self._sheet.update(Text("\n").join(lines))
+        self._sheet.show(lines)
 
     def _header(self, width: int) -> Text:
         station, left = self._station, self._station.pause_left
@@ -149,7 +181,7 @@ class WardScreen(App[None]):
         room = height if len(rows) <= height else max(2, height - 1)
         first = max(1, cursor - room + 2)
         shown = [0, *range(first, min(len(rows), first + room - 1))] if rows else []
-        names = min(24, max((Text(words.name(row.bed)).cell_len for row in rows), default=0))
+        names = min(24, max((cell_len(words.name(row.bed)) for row in rows), default=0))
         lines = [_line(rows[n], names, chosen=n == cursor) for n in shown]
         if not rows:
             lines = [

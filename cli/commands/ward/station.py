@@ -22,7 +22,7 @@ _ROUND_S = 0.1
 _SOUND_CHECK_S = 10.0
 _KEEPALIVE_S = 3  # so that a frozen broker shows before its beds seem quiet
 _WAITING = 10_000
-_RECENT = 50
+_RECENT = 4
 
 Key = tuple[str | None, str]
 
@@ -33,7 +33,7 @@ class Station:
     Attributes:
         rows: The ward's own troubles, if it has any, and then the beds from the worst down.
         events: What has changed, for whoever prints it to take.
-        recent: The newest alerts.
+        recent: The newest alerts. It is replaced, never changed.
         tones: How many tones have been played, for the terminal bell to follow.
         error: What killed the thread, if anything did.
     """
@@ -42,7 +42,7 @@ class Station:
         self.broker, self.sound = broker, sound
         self.rows: list[Row] = []
         self.events: deque[Event] = deque(maxlen=_WAITING)
-        self.recent: deque[Event] = deque(maxlen=_RECENT)
+        self.recent: list[Event] = []
         self.tones = 0
         self.stopping = False
         self.error: Exception | None = None
@@ -170,7 +170,7 @@ class Station:
 
     def _tell_alert(self, state: str, bed: str | None, notice: Notice) -> None:
         fields = {"bed": bed, "state": state, **dataclasses.asdict(notice)}
-        self.recent.append(self._tell("alert", fields))
+        self.recent = [*self.recent, self._tell("alert", fields)][-_RECENT:]
 
     def _tell(self, kind: str, fields: Event) -> Event:
         now = datetime.now().astimezone().isoformat(timespec="milliseconds")

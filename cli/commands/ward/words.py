@@ -1,6 +1,9 @@
 """The ward's rows and events in words. All that a bed sends is outside text."""
 
+from functools import lru_cache
+
 from trieeg.cli.commands.ward.bed import Row
+from trieeg.cli.commands.ward.roll import MOST_BEDS
 from trieeg.cli.writing.event_words import MARKS, title
 from trieeg.cli.writing.events import Event
 from trieeg.cli.writing.text import clock, printable
@@ -8,6 +11,7 @@ from trieeg.cli.writing.text import clock, printable
 _WARD = "(ward)"
 
 
+@lru_cache(MOST_BEDS)
 def name(bed: str | None) -> str:
     return _WARD if bed is None else printable(bed)
 

@@ -1,9 +1,11 @@
 import json
+import uuid
 
 import pytest
 
 from support.bedside import alarm, bedside, seizure
-from support.command import run, wait_until
+from support.command import Running, run, wait_until
+from support.senders import Sender, ramp
 from support.servers import Ntfy
 from trieeg.cli.bedside.alarms.technical import POOR_SIGNAL
 from trieeg.cli.commands.monitor.listeners import ListenerFlags
@@ -60,6 +62,14 @@ def test_the_command_takes_its_address_from_the_environment_and_leaks_nothing(
     assert "seizure" in written
     for secret in ("hunter2", "hidden-topic"):
         assert secret not in done.stdout + done.stderr + written
+
+
+def test_a_headsets_monitor_that_is_killed_is_still_pushed(tmp_path):
+    name = uuid.uuid4().hex
+    with Ntfy() as ntfy, Sender(tmp_path, ramp(3, 2500), name=name, labels=("P3", "P4", "Oz")):
+        with Running("monitor", f"lsl:{name}", "--no-record", "--notify", ntfy.url) as monitor:
+            monitor.expect(type="features")
+        wait_until(lambda: "trieeg: Monitor failed" in ntfy.titles)
 
 
 @pytest.mark.parametrize("url", ["hunter2", "nonesuch://hunter2", "ntfy://", ""])
