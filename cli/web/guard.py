@@ -38,15 +38,15 @@ class Guard:
         name = match[1] or match[2]
         reached = request.get_extra_info("sockname", ("",))[0].removeprefix("::ffff:")
         return (
-            name in self._names or name == reached or (is_loopback(name) and is_loopback(reached))
+            name in self._names or name == reached or (_is_loopback(name) and _is_loopback(reached))
         )
 
 
-def is_loopback(host: str) -> bool:
+def _is_loopback(host: str) -> bool:
     try:
         return ipaddress.ip_address(host).is_loopback
     except ValueError:
-        return host == "localhost"
+        return False
 
 
 async def add_headers(request: web.Request, response: web.StreamResponse) -> None:

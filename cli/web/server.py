@@ -12,10 +12,11 @@ from aiohttp.typedefs import Handler
 
 from trieeg.cli.web.address import Address
 from trieeg.cli.web.door import Door
-from trieeg.cli.web.guard import Guard, add_headers, is_loopback
+from trieeg.cli.web.guard import Guard, add_headers
 from trieeg.stream import InputError
 
 GUESTS = 64
+_BETWEEN_S = 0.004  # so that not even a client with the secret can starve the other threads
 _CLOSING_S = 0.5
 _SHARED = Path(__file__).with_name("static")
 _TYPES = {".html": "text/html", ".js": "text/javascript", ".css": "text/css"}
@@ -33,7 +34,6 @@ class Server:
 
     Attributes:
         url: The page's address, with its secret.
-        local: Whether only this computer can reach it.
     """
 
     def __init__(
@@ -54,13 +54,12 @@ class Server:
         self._guard = Guard(address.secret, host)
         self._listener = address.listen()
         self._door = Door(self._listener, tls)
-        bound, port = self._listener.getsockname()[:2]
+        port = self._listener.getsockname()[1]
         place = f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
         self.url = f"{'https' if tls else 'http'}://{place}/{address.secret}/"
-        self.local = is_loopback(bound)
         self._loop = asyncio.new_event_loop()
         self._loop.set_exception_handler(lambda *_: None)
-        self._stop = asyncio.Event()
+        self._stop, self._turn = asyncio.Event(), asyncio.Lock()
         self._thread = threading.Thread(target=self._run, name="web", daemon=True)
 
     def __enter__(self) -> Self:
@@ -115,6 +114,8 @@ class Server:
         self._door.trust(request.protocol)
         if self._door.guests(self._connections) > GUESTS:
             return _turn_away(503, "Too many pages are open. Close one.")
+        async with self._turn:
+            await asyncio.sleep(_BETWEEN_S)
         try:
             return await handler(request)
         except InputError as error:

@@ -2,8 +2,10 @@ import http.client
 import socket
 import ssl
 from contextlib import ExitStack, closing
+from types import SimpleNamespace
 from urllib.parse import urlsplit
 
+import psutil
 import pytest
 from aiohttp import web
 
@@ -51,7 +53,6 @@ def ask(server, path="", body=None, over=None, **headers):
 
 
 def test_it_serves_on_loopback_under_a_new_long_secret(server):
-    assert server.local
     assert urlsplit(server.url).hostname == "127.0.0.1"
     assert len(urlsplit(server.url).path.strip("/")) >= 22
     assert Address().secret != Address().secret
@@ -134,6 +135,15 @@ def test_it_can_use_a_certificate(folder):
             ask(server)
     with pytest.raises(InputError, match="PEM key that belongs"):
         Server(Address(certificate=public), folder)
+
+
+def test_every_network_is_shown_as_the_address_that_a_phone_can_reach(monkeypatch):
+    cards = {"lo": "127.0.0.1", "docker0": "172.17.0.1", "eth0": "192.168.1.2", "wlan0": "10.0.0.7"}
+    addresses = {n: [SimpleNamespace(family=socket.AF_INET, address=a)] for n, a in cards.items()}
+    states = {name: SimpleNamespace(isup=name != "eth0") for name in cards}
+    monkeypatch.setattr(psutil, "net_if_addrs", lambda: addresses)
+    monkeypatch.setattr(psutil, "net_if_stats", lambda: states)
+    assert Address.parse("0.0.0.0:80").shown_host() == "10.0.0.7"
 
 
 def test_a_bad_address_says_what_to_give(server, folder):

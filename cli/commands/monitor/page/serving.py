@@ -72,7 +72,7 @@ class CarerPage(Listener):
     async def _live(self, request: web.Request) -> web.StreamResponse:
         if self._pages >= PAGES:
             return web.Response(status=503, text=f"{PAGES} pages are open already. Close one.")
-        socket = web.WebSocketResponse(max_msg_size=64, compress=False, timeout=0.2)
+        socket = web.WebSocketResponse(max_msg_size=64, compress=False, autoping=False, timeout=0.2)
         if not socket.can_prepare(request):  # a page that cannot connect asks this way why not
             return web.Response(status=204)
         self._pages += 1

@@ -44,6 +44,8 @@ def test_status_is_retained_alerts_are_published_and_a_stop_is_told(broker):
 
 
 def test_only_a_fresh_acknowledgement_of_this_very_alarm_silences_it(broker):
+    with Subscriber(broker) as earlier:
+        earlier.publish(ANSWER, {"ids": ["retained"]}, retain=True)
     with Subscriber(broker) as ward, bedside(mqtt=broker.url, bed="12") as session:
         ward.expect(STATUS)
         seizure(session)
