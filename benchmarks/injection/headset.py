@@ -76,7 +76,9 @@ class Headset:
         spoilt = {
             "sender is flat": 0 * data,
             "sender gives NaN": np.nan * data,
-            "sender hums": data + 3000 * np.sin(2 * np.pi * 50 * numbers / RATE),
+            "sender hums": self._random.normal(
+                3000 * np.sin(2 * np.pi * 50 * numbers / RATE), 5, data.shape
+            ),
         }
         for name in sorted(self._active & spoilt.keys()):
             self.genuine, data = False, spoilt[name]

@@ -9,6 +9,7 @@ import time
 from collections.abc import Callable
 from contextlib import ExitStack
 
+from trieeg.cli.bedside.alarms.sound import play
 from trieeg.cli.bedside.feed import Feed
 from trieeg.cli.bedside.session import Session, SessionOptions
 from trieeg.cli.bedside.signals import close_with_console, stop_on_signals
@@ -48,6 +49,8 @@ def run_monitor(
     outside = Outside(listeners, spec, flags.profile)
     relay = outside.relay
     with ExitStack() as undo:
+        if not dashboard and alarms.sound not in (None, "off"):
+            undo.callback(play, "medium")  # a service that cannot start has no other voice
         source = undo.enter_context(flags.open(spec))
         settings = resolve_settings(source.info, flags.channels, flags.mains, alarms.sensitivity)
         undo.callback(relay.close)

@@ -8,7 +8,7 @@ import psutil
 import pytest
 
 import support
-from support.command import PATIENCE_S, Running, monitor, wait_until
+from support.command import PATIENCE_S, Running, monitor, run, wait_until
 from support.headset import Headset
 from support.recordings import read_whole, write_edf
 from support.signals import simulated
@@ -83,6 +83,12 @@ def test_a_seizure_sounds_through_pipewire_without_a_dashboard_only_if_asked(her
     events = monitor(path, "--sound", "alarms", env=here.env)
     assert any("5 minutes" in e["message"] for e in events if e["type"] == "warning")
     wait_until(lambda: sum(abs(pitch - 880) < 3 for *_, pitch in here.pulses()) >= 8)
+
+
+def test_a_service_that_cannot_start_is_heard(here):
+    here.alsa()
+    run("monitor", "missing.edf", "--sound", "alarms", status=2, env=here.env)
+    assert [pitch for *_, pitch in here.pulses()] == [660] * 3
 
 
 def test_a_night_is_kept_awake_tells_of_a_sleep_and_is_not_ended_by_a_slip(here, headset, tmp_path):
@@ -160,10 +166,12 @@ def test_a_dashboard_that_fails_gives_way_to_plain_lines(here, tmp_path, method)
 def test_closing_a_windows_console_closes_the_recording_and_tells(here, headset, tmp_path):
     here.prelude(CONSOLE)
     path = tmp_path / "night.bdf"
-    with Running("monitor", headset.source, "--record", path, *here.hook(), env=here.env) as run:
-        run.expect(type="features")
-        run.process.send_signal(signal.SIGUSR1)
-        assert run.process.wait(PATIENCE_S) == 42
+    with Running(
+        "monitor", headset.source, "--record", path, *here.hook(), env=here.env
+    ) as running:
+        running.expect(type="features")
+        running.process.send_signal(signal.SIGUSR1)
+        assert running.process.wait(PATIENCE_S) == 42
     assert read_log(path).closed
     assert len(here.told(kind="monitor_stopped")) == 1
     assert not here.told(kind="monitor_failed")
