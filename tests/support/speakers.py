@@ -47,7 +47,8 @@ class Room:
         (folder / "bin").mkdir()
         places = ("HOME", "XDG_RUNTIME_DIR", "PIPEWIRE_RUNTIME_DIR", "XDG_CONFIG_HOME")
         self.env = {
-            **{name: value for name, value in os.environ.items() if name != "WAKEPY_FAKE_SUCCESS"},
+            **os.environ,
+            "WAKEPY_FAKE_SUCCESS": "0",
             **dict.fromkeys((*places, "XDG_STATE_HOME"), str(folder)),
             "PATH": str(folder / "bin"),
             "PULSE_SERVER": f"unix:{folder}/pulse.socket",
