@@ -23,10 +23,10 @@ class Silence:
 
     def check_link(self) -> None:
         feed = self._feed
-        if (overdue := feed.silence_s - SILENCE_S) >= 0:
+        if feed.silent:
             t, message = feed.t, feed.source.status.problem or _NO_SAMPLES
             if feed.source.info.kind == "device":  # after a sleep, it began long ago
-                self._report(t - overdue, message)
+                self._report(t - max(0, feed.silence_s - SILENCE_S), message)
             self._report(t, message)
 
     def reach(self, t: float, heard_until: float, fresh_from: float | None) -> None:

@@ -64,7 +64,8 @@ def test_silence_hides_old_values_until_samples_return(session):
     assert [e["duration"] for e in session.desk.history if e["type"] == "gap"] == [6]
 
 
-def test_values_on_other_channels_do_not_hide_that_the_analysed_ones_are_empty():
+def test_values_on_other_channels_do_not_hide_that_the_analysed_ones_are_empty(monkeypatch):
+    monkeypatch.setattr(acquisition, "SILENCE_S", math.inf)  # the wall clock has no part in this
     data = np.vstack((DATA[:, :1500], np.ones(1500)))
     data[:3, 500:] = np.nan
     source = Scripted(labels=(*INFO.labels, "AUX"))
