@@ -14,8 +14,9 @@ from numpy.typing import NDArray
 from trieeg.dsp.jit import vector_kernel
 from trieeg.dsp.measures.spectrum import BIN_HZ, bins
 from trieeg.dsp.screening.indices import BLOCK_S
+from trieeg.dsp.screening.lines import FRAME_S, Track, tracks
 from trieeg.dsp.screening.reasons import Reason
-from trieeg.dsp.screening.seconds import KEPT_BINS, Second, peak_share
+from trieeg.dsp.screening.seconds import KEPT_BINS, Second, peak_share, unbroken
 from trieeg.stream.types import Floats, StreamInfo
 
 TONE_SHARE = 0.9
@@ -30,7 +31,8 @@ _HZ = np.arange(KEPT_BINS.stop) * BIN_HZ
 _RHYTHM, _BROAD = bins(4, 14.5), bins(2, 25)
 _EEG, _LOW, _HIGH = bins(2, 40), bins(2, 14), bins(28, 40)
 _PAIRS = ((0, 1), (0, 2), (1, 2))
-_LAGS_S = (4, 7)  # over which no brain rhythm keeps its phase
+_PURE = 0.85  # of its power keeps its phase
+_SAME_HZ = 0.75  # a rhythm this near to a line may be that line
 
 
 @dataclass(frozen=True)
@@ -52,24 +54,26 @@ class Summary:
     Attributes:
         power: By channel, in µV².
         coherence, difference: By pair; magnitude-squared, and in µV².
-        steadiness: From 0 to 1, the share of the power that keeps its phase for seconds. The
-            second row is with the mean of the channels taken away.
         variation: SD of the log of each second's 4-14 Hz power.
     """
 
     power: Floats
     coherence: Floats
     difference: Floats
-    steadiness: Floats
     variation: float
 
 
 def summarise(seconds: Sequence[Second]) -> Summary:
     spectra = np.array([second.spectra for second in seconds])
-    starts = np.array([second.start for second in seconds])
-    power, coherence, difference, steadiness = np.zeros((4, 3, KEPT_BINS.stop))
-    variation = _summarise(spectra, starts, power, coherence, difference, steadiness)
-    return Summary(power, coherence, difference, steadiness[:2], variation)
+    power, coherence, difference = np.zeros((3, 3, KEPT_BINS.stop))
+    return Summary(power, coherence, difference, _summarise(spectra, power, coherence, difference))
+
+
+def tracks_in(seconds: Sequence[Second]) -> list[Track]:
+    """The second before a usable one is clean too, so three in a row make a clean frame."""
+    whole = [each for each in unbroken(seconds, FRAME_S - 1) if each.frame is not None]
+    frames, times = np.array([each.frame for each in whole]), [each.start for each in whole]
+    return list(tracks(frames, np.array(times, np.int64)))
 
 
 def block_coherence(seconds: Sequence[Second]) -> Floats:
@@ -95,10 +99,10 @@ class Gates:
         rhythm, chance = self.rhythm(summary), len(seconds) ** -0.5
         peak = round(rhythm.hz / BIN_HZ)
         least_db = _least_db(chance)
-        if _is_tone(summary, peak, rhythm.db - least_db, chance):
-            return Reason("tone")
         if median(second.kurtosis for second in seconds) > PULSE_KURTOSIS:
             return Reason("pulses")
+        if machine := self._machine(seconds, summary, 0.0):
+            return machine
         rms = float(np.sqrt(summary.power[:, _EEG].sum() / 3))
         if strangers := self._strangers(summary, peak, chance):
             hum = median(max(second.contact.mains_uv) for second in seconds)
@@ -110,6 +114,10 @@ class Gates:
         if rhythm.db < least_db:
             return Reason("no_rhythm")
         return Reason("wrong_unit") if rms < MIN_RMS_UV else rhythm
+
+    def machine(self, seconds: Sequence[Second], spare_db: float) -> Reason | None:
+        """The tone or interference in these seconds, if it clears the limit by so much."""
+        return self._machine(seconds, summarise(seconds), spare_db)
 
     def lapsed(self, seconds: Sequence[Second]) -> tuple[str, ...]:
         """Channels that share their signal for some 10 s, and only by chance for another 10.
@@ -124,6 +132,25 @@ class Gates:
             return self._channels
         fallen = (best.min(axis=0) < CHANCE_COHERENCE) & (best.max(axis=0) > STRONG_COHERENCE)
         return tuple(compress(self._channels, fallen))
+
+    def _machine(self, seconds: Sequence[Second], summary: Summary, spare: float) -> Reason | None:
+        """A line that matters is a tone if it is pure and alone, and otherwise interference."""
+        even, rhythm_hz = summary.variation < STEADY_POWER, self.rhythm(summary).hz
+        lines = [
+            track
+            for track in tracks_in(seconds)
+            if (track.locked or track.margin_db > spare)
+            and (track.is_large or abs(track.hz - rhythm_hz) < _SAME_HZ)
+        ]
+        if not lines:
+            pure = even or peak_share(summary.power.sum(axis=0)) > TONE_SHARE
+            return Reason("tone") if pure else None
+        line = max(lines, key=lambda track: track.share)
+        blind = np.cross(line.pattern, np.ones(3))  # to the line, and to the ear clip
+        rest = (np.abs(blind @ np.array([each.spectra for each in seconds])) ** 2).mean(axis=0)
+        alone = self._rhythm(rest).db < _least_db(len(seconds) ** -0.5) + 1
+        tone = alone and (even or line.steadiness > _PURE)
+        return Reason("tone" if tone else "interference", hz=round(line.hz, 1))
 
     def _rhythm(self, power: Floats) -> Rhythm:
         db = 10 * np.log10(power + 1e-30)
@@ -172,19 +199,6 @@ def _is_level(power: Floats, chance: float) -> bool:
     return bool(power.std() < 1.7 * chance * power.mean())
 
 
-def _is_tone(summary: Summary, peak: int, spare_db: float, chance: float) -> bool:
-    """Real rhythms wax, wane and drift in phase.
-
-    A faint tone counts too if there would be no rhythm without it.
-    """
-    if summary.variation < STEADY_POWER or peak_share(summary.power.sum(axis=0)) > TONE_SHARE:
-        return True
-    steady = float(summary.steadiness[1, peak - 1 : peak + 2].max())
-    if steady > 0.1 + 2 * chance and (1 - steady) * 10 ** (spare_db / 10) < 1:
-        return True
-    return bool(summary.steadiness[:, _RHYTHM].max() > 0.25 + 2.7 * chance)
-
-
 @vector_kernel
 def _block_coherence(spectra: NDArray[np.complex128]) -> Floats:
     count, _, width = spectra.shape
@@ -207,11 +221,9 @@ def _block_coherence(spectra: NDArray[np.complex128]) -> Floats:
 @vector_kernel
 def _summarise(
     spectra: NDArray[np.complex128],
-    starts: NDArray[np.int64],
     power: Floats,
     coherence: Floats,
     difference: Floats,
-    steadiness: Floats,
 ) -> float:
     """Fill in the arrays of a `Summary` from seconds x 3 x bins, and return its variation."""
     count, _, width = spectra.shape
@@ -234,23 +246,4 @@ def _summarise(
         for k in range(width):
             both = power[pair // 2, k] * power[min(pair + 1, 2), k] * count**2 + 1e-30
             coherence[pair, k] = (cross[pair, k].real ** 2 + cross[pair, k].imag ** 2) / both
-    for k in range(low, high):
-        steadiness[0, k] = steadiness[1, k] = 1.0
-        for lag in _LAGS_S:
-            whole = common = 0j
-            pairs = 0
-            for n in range(lag, count):
-                if starts[n] - starts[n - lag] == lag:
-                    now = before = 0j
-                    for channel in range(3):
-                        whole += spectra[n, channel, k] * spectra[n - lag, channel, k].conjugate()
-                        now += spectra[n, channel, k]
-                        before += spectra[n - lag, channel, k]
-                    common += now * before.conjugate()
-                    pairs += 1
-            pairs = max(pairs, count // 2)  # a few pairs may agree by chance
-            total = power[0, k] + power[1, k] + power[2, k] + 1e-30
-            local = (difference[0, k] + difference[1, k] + difference[2, k]) / 3 + 1e-30
-            steadiness[0, k] = min(steadiness[0, k], abs(whole) / pairs / total)
-            steadiness[1, k] = min(steadiness[1, k], abs(whole - common / 3) / pairs / local)
     return float(np.sqrt(max(squares / count - (logs / count) ** 2, 0.0)))

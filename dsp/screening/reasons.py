@@ -3,7 +3,8 @@
 from collections import Counter
 from dataclasses import dataclass
 
-# By code: a few words for the dashboard, the cause, and the cure. {} stands for the channels.
+# By code: a few words for the dashboard, the cause, and the cure. {} stands for the channels,
+# and {at} for the frequency.
 _REASONS = {
     "too_short": ("too little clean signal", "There is too little clean signal.", ""),
     "old": ("waiting for fresh signal", "The clean signal is too old.", ""),
@@ -54,8 +55,16 @@ _REASONS = {
     ),
     "tone": (
         "a pure tone, not EEG",
-        "The signal is a steady tone, and no brain makes one.",
+        "The signal is a steady tone{at}, and no brain makes one.",
         "Switch off any test signal, and move away from motors and chargers.",
+    ),
+    "interference": (
+        "interference{at}",
+        "A narrow line{at} lies on top of the signal. It is too even for brain waves, and would "
+        "falsify the score.",
+        "Switch off or move away from any fan, pump, motor or charger, unplug the computer, and "
+        "repeat. A tremor does the same: rest the head and arms, and keep the leads off them. If "
+        "it happens in another room too, show the recording to a doctor.",
     ),
     "pulses": (
         "pulses, not EEG",
@@ -89,7 +98,7 @@ _REASONS = {
     "wrong_rate": (
         "wrong rate?",
         "Samples came at another rate than the declared one, which shifts every frequency.",
-        "Repeat with the --rate that the warning gives.",
+        "Do as the warning says, and repeat.",
     ),
     "unchecked": (
         "unchecked signal",
@@ -111,20 +120,20 @@ CONTACT_FAULTS = ("missing", "railed", "flat", "mains", "bridged")
 
 @dataclass(frozen=True)
 class Reason:
-    """A code that never changes, and the channels that it concerns."""
+    """A code that never changes, and the channels or the frequency that it concerns."""
 
     code: str
     channels: tuple[str, ...] = ()
+    hz: float | None = None
 
     @property
     def note(self) -> str:
         """Up to 30 characters."""
-        return _REASONS[self.code][0]
+        return self._fill(_REASONS[self.code][0])
 
     @property
     def cause(self) -> str:
-        *first, last = self.channels or ("the electrodes",)
-        return _REASONS[self.code][1].format(f"{', '.join(first)} and {last}" if first else last)
+        return self._fill(_REASONS[self.code][1])
 
     @property
     def cure(self) -> str:
@@ -133,11 +142,20 @@ class Reason:
     def __str__(self) -> str:
         return f"{self.cause} {self.cure}".strip()
 
+    def _fill(self, words: str) -> str:
+        *first, last = self.channels or ("the electrodes",)
+        channels = f"{', '.join(first)} and {last}" if first else last
+        return words.format(channels, at="" if self.hz is None else f" at {self.hz:.1f} Hz")
 
-def commonest(counts: Counter[Reason]) -> Reason:
-    """The commonest code, with the channels that it most often concerned."""
+
+def by_code(counts: Counter[Reason]) -> Counter[str]:
     codes: Counter[str] = Counter()
     for reason, count in counts.items():
         codes[reason.code] += count
-    [(code, _)] = codes.most_common(1)
+    return codes
+
+
+def commonest(counts: Counter[Reason]) -> Reason:
+    """The commonest code, with the channels that it most often concerned."""
+    [(code, _)] = by_code(counts).most_common(1)
     return next(reason for reason, _ in counts.most_common() if reason.code == code)

@@ -12,6 +12,7 @@ from trieeg.stream.errors import InputError
 Verdict = Literal["positive", "negative", "borderline"]
 
 FULL_S, MIN_S, MAX_S = 60, 30, 600
+LONGEST_GUIDED_S = 180
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,6 +24,8 @@ class ScreeningPlan:
         seconds: Usable seconds to score.
         reject: If False, artefacts are kept and the gates skipped, and there is no verdict.
         age: In years, for a calibration that uses it.
+        longest: While the result is borderline, it takes a minute more, up to this many seconds.
+        eyes_open: The seconds before `settle` in which the eyes are open, if any are known to be.
     """
 
     settle: int = 20
@@ -30,6 +33,8 @@ class ScreeningPlan:
     reject: bool = True
     calibration: Calibration = PUBLISHED
     age: float | None = None
+    longest: int = 0
+    eyes_open: range = range(0)
 
     def __post_init__(self) -> None:
         if self.seconds % BLOCK_S or not MIN_S <= self.seconds <= MAX_S:
@@ -71,6 +76,11 @@ class Screening:
         short: Whether less than the method's minute was asked for.
         calibrated: Whether the cut-off holds for these channels.
         rhythm_hz, rhythm_db: The resting rhythm, and its height over the background.
+        alpha_theta_db, slowed: The second measure, and whether it is under its cut-off. That holds
+            for the published electrodes only.
+        reactivity_db: How far alpha rose when the eyes were closed, if they were first open.
+        interference_hz: The frequency of the line for which the signal was refused.
+        rejected: Seconds that were left out, by reason code.
         distances: Mahalanobis distance of (d, f) from each reference group, with a verdict.
     """
 
@@ -92,6 +102,11 @@ class Screening:
     rhythm_hz: float | None = None
     rhythm_db: float | None = None
     distances: Mapping[str, float] = field(default_factory=dict)
+    alpha_theta_db: float | None = None
+    slowed: bool | None = None
+    reactivity_db: float | None = None
+    interference_hz: float | None = None
+    rejected: Mapping[str, int] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, kw_only=True)

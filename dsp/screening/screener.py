@@ -8,16 +8,19 @@ from typing import Any
 
 from trieeg.dsp.measuring import Measures
 from trieeg.dsp.results import Gap
+from trieeg.dsp.screening import alpha
 from trieeg.dsp.screening.gates import Gates, Rhythm
 from trieeg.dsp.screening.indices import BLOCK_S, indices_of, sdf
-from trieeg.dsp.screening.reasons import Reason, commonest
-from trieeg.dsp.screening.result import MIN_S, FdStatus, Screening, ScreeningPlan
+from trieeg.dsp.screening.reasons import Reason, by_code, commonest
+from trieeg.dsp.screening.reference import PUBLISHED
+from trieeg.dsp.screening.result import FULL_S, MIN_S, FdStatus, Screening, ScreeningPlan
 from trieeg.dsp.screening.seconds import Second, Segments, contact_fault, second_of
 from trieeg.stream.selection import Selection
 from trieeg.stream.types import StreamInfo
 
 STALE_S = 30  # without a usable second, after which the rolling FD is withdrawn
 _RECHECK_S = 12
+_LEAST_UPSET_S, _PLAIN_DB = 24, 8.0  # a seizure is narrow too, so this takes a clearer line
 _LEAST_SETTLE_S = 2  # the triple correlation's lags need this much
 
 
@@ -27,6 +30,7 @@ class Screener:
     Attributes:
         status: The rolling FD, renewed every 4 s.
         first: The result of the first complete window, once there is one.
+        provisional: The borderline result that a longer window is being collected to settle.
     """
 
     def __init__(self, info: StreamInfo, selection: Selection, plan: ScreeningPlan) -> None:
@@ -39,17 +43,22 @@ class Screener:
         self._reason: Reason | None = None
         self._checked_at = -math.inf
         self._dead: Reason | None = None
+        self._machine: Reason | None = None
         self._t = 0.0
         self.plan = plan
         self.first: Screening | None = None
+        self.provisional: Screening | None = None
+        self._first_seconds: list[Second] = []
+        self._eyes_open: list[Second] = []
         self._show(None, None if len(self._channels) == 3 else Reason("too_few_channels"))
 
-    def restart(self, settle: int) -> None:
+    def restart(self, settle: int, eyes_open: range = range(0)) -> None:
         """Forget every second so far, and collect from `settle` seconds into the stream."""
-        self.plan = replace(self.plan, settle=settle)
+        self.plan = replace(self.plan, settle=settle, eyes_open=eyes_open)
         self._segments.restart(settle)
         self._seconds.clear()
-        self.first = None
+        self.first = self.provisional = None
+        self._first_seconds, self._eyes_open = [], []
         self._renew([])
 
     def gap(self, gap: Gap) -> None:
@@ -70,7 +79,12 @@ class Screener:
             return
         if not all(measures.contact.live):
             self._dead = was_dead or contact_fault(self._channels, measures)
+        opened = int(self._t) - 1 in self.plan.eyes_open
+        if opened and set(measures.contact.quality) == {"good"} and (second := second_of(measures)):
+            self._eyes_open.append(second)
         usable = self._segments.step(measures, seizing=seizing)
+        if usable is not None:
+            self._explain_upset()
         if usable is not None or self._dead is not was_dead:
             self._renew(usable or [])
 
@@ -78,6 +92,17 @@ class Screener:
     def collected(self) -> int:
         """Usable seconds so far, with those that only await the end of their segment."""
         return min(self.plan.seconds, len(self._seconds) + len(self._segments.waiting))
+
+    @property
+    def window(self) -> list[Second]:
+        """The newest usable seconds."""
+        return list(self._seconds)
+
+    def seconds_of(self, result: Screening) -> list[Second]:
+        """The seconds behind what `result` or `refusal` has just given."""
+        kept = (*self._first_seconds, *self._seconds, *self._segments.waiting)
+        by_start = {second.start: second for second in kept}
+        return [by_start[start] for start in result.used_seconds]
 
     def result(self) -> Screening:
         """What a screening gives if the signal ends here: `first`, or why there is none."""
@@ -87,28 +112,52 @@ class Screener:
             return self.refusal(Reason("too_few_channels"))
         seconds = [*self._seconds, *self._segments.waiting][: self.plan.seconds]
         if len(seconds) == self.plan.seconds:
-            return self._assess(seconds)
-        return self._shortfall(seconds)
+            return self._prefer(self._assess(seconds))
+        return self.provisional or self._shortfall(seconds)
 
     def refusal(self, reason: Reason) -> Screening:
         return self._screening(self._seconds, reason)
 
+    def _explain_upset(self) -> None:
+        """A line that is large enough spoils every segment, as movement or a seizure would."""
+        upset = self._segments.upset
+        if len(upset) < _LEAST_UPSET_S:
+            self._machine = None
+        elif len(upset) == _LEAST_UPSET_S or self._t % _RECHECK_S == 0:
+            self._machine = self._gates.machine(upset, _PLAIN_DB)
+
+    def _prefer(self, longer: Screening) -> Screening:
+        """A spoilt extra minute does not cost the first, unless a line may run through both."""
+        spoilt = longer.fd is None and longer.interference_hz is None
+        return self.provisional if spoilt and self.provisional else longer
+
+    def _conclude(self) -> None:
+        result, longer = self._assess(self._seconds), self.plan.seconds + FULL_S
+        if (chosen := self._prefer(result)) is result:
+            self._first_seconds = list(self._seconds)
+        if result.verdict == "borderline" and longer <= self.plan.longest:
+            self.provisional, self.plan = result, replace(self.plan, seconds=longer)
+            self._seconds = deque(self._seconds, maxlen=longer)
+        else:
+            self.first = chosen
+
     def _renew(self, usable: Sequence[Second]) -> None:
-        seconds, plan = self._seconds, self.plan
-        while seconds and seconds[0].start < self._t - plan.span:
-            seconds.popleft()
+        while self._seconds and self._seconds[0].start < self._t - self.plan.span:
+            self._seconds.popleft()
         for second in usable:
-            seconds.append(second)
-            if self.first is None and len(seconds) == plan.seconds:
-                self.first = self._assess(seconds)
+            self._seconds.append(second)
+            if self.first is None and len(self._seconds) == self.plan.seconds:
+                self._conclude()
+        seconds, plan = self._seconds, self.plan
         if len(seconds) < plan.seconds:
             self._fd, self._checked_at = None, -math.inf
         elif usable:
             self._score()
+        fault = self._machine or self._segments.last_fault
         if self._dead or len(seconds) < plan.seconds:
-            self._show(None, self._dead or self._segments.last_fault)
+            self._show(None, self._dead or fault)
         elif self._is_old():
-            self._show(None, self._segments.last_fault or Reason("old"))
+            self._show(None, fault or Reason("old"))
         else:
             self._show(self._fd, self._reason)
 
@@ -121,14 +170,18 @@ class Screener:
         """All gates but one judge a whole window's mean, which a few new seconds hardly move."""
         lapsed = self.plan.reject and self._fd is not None and self._gates.lapsed(self._seconds)
         if lapsed or self._t - self._checked_at >= _RECHECK_S:
-            self._checked_at, checked = self._t, self._assess(self._seconds)
-            self._fd = checked.fd
-            self._reason = Reason(checked.reason_code) if checked.reason_code else None
-            if checked.fd is None:
+            self._checked_at, checked = self._t, self._check(self._seconds)
+            self._fd = None if isinstance(checked, Reason) else self._fd_now()
+            self._reason = self._caveat()
+            if self._fd is None:
+                self._reason = checked if isinstance(checked, Reason) else Reason("flat")
                 self._segments.surges.forget()
         elif self._fd is not None:
-            indices, weights = indices_of(self._seconds), self.plan.calibration.weights
-            self._fd = weights.fd_of(indices, self.plan.age) if indices else None
+            self._fd = self._fd_now()
+
+    def _fd_now(self) -> float | None:
+        indices = indices_of(self._seconds)
+        return self.plan.calibration.weights.fd_of(indices, self.plan.age) if indices else None
 
     def _show(self, fd: float | None, reason: Reason | None) -> None:
         self.status = FdStatus(
@@ -141,21 +194,32 @@ class Screener:
             note=reason.note if reason else "settling" if self._t < self.plan.settle else "",
         )
 
+    def _check(self, seconds: Sequence[Second]) -> Rhythm | Reason | None:
+        return self._gates.check(seconds) if self.plan.reject else None
+
+    def _caveat(self) -> Reason | None:
+        """Why numbers get no verdict."""
+        if not self.plan.reject:
+            return Reason("unchecked")
+        return None if self._calibrated else Reason("uncalibrated", self._channels)
+
     def _assess(self, seconds: Sequence[Second]) -> Screening:
-        plan = self.plan
-        checked = self._gates.check(seconds) if plan.reject else None
+        plan, checked = self.plan, self._check(seconds)
         if isinstance(checked, Reason):
             return self._screening(seconds, checked)
         if (indices := indices_of(seconds)) is None:
             return self._screening(seconds, Reason("flat"))
-        weights = plan.calibration.weights
+        weights, power = plan.calibration.weights, alpha.spectrum_of(seconds)
         fd, d = weights.fd_of(indices, plan.age), weights.d_of(indices)
         values: dict[str, Any] = {"fd": fd, "d": d, "sdf": sdf(indices), **vars(indices)}
-        if not isinstance(checked, Rhythm):
-            return self._screening(seconds, Reason("unchecked"), **values)
-        values |= {"rhythm_hz": checked.hz, "rhythm_db": checked.db}
-        if not self._calibrated:
-            return self._screening(seconds, Reason("uncalibrated", self._channels), **values)
+        values["alpha_theta_db"] = ratio = alpha.alpha_theta_db(power)
+        values["reactivity_db"] = alpha.reactivity_db(power, alpha.spectrum_of(self._eyes_open))
+        if checked:
+            values |= {"rhythm_hz": checked.hz, "rhythm_db": checked.db}
+        if caveat := self._caveat():
+            return self._screening(seconds, caveat, **values)
+        if ratio is not None and PUBLISHED.holds_for(self._channels):
+            values["slowed"] = ratio < alpha.SLOWED_DB
         distances = {each.name: each.distance(d, indices.f_hz) for each in plan.calibration.groups}
         return self._screening(
             seconds, None, verdict=plan.verdict(fd), distances=distances, **values
@@ -165,7 +229,7 @@ class Screener:
         """Blame the commonest fault if the time would have sufficed, or if faults took most."""
         plan, losses, clean = self.plan, self._segments.losses, len(seconds)
         if losses and (self._t - plan.settle >= plan.seconds or losses.total() > clean):
-            reason = commonest(losses)
+            reason = self._machine or commonest(losses)
             cure = reason.cure
         else:
             reason = Reason("too_short")
@@ -190,5 +254,7 @@ class Screener:
             used_seconds=tuple([second.start for second in seconds]),
             short=self.plan.seconds < ScreeningPlan.seconds,
             calibrated=self._calibrated,
+            interference_hz=reason.hz if reason else None,
+            rejected=dict(by_code(self._segments.losses).most_common()),
             **values,
         )

@@ -1,6 +1,7 @@
 """Which seconds are usable: those whose 4 s segment is clean, as is that of the second before."""
 
 from collections import Counter, deque
+from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import median
 
@@ -13,6 +14,7 @@ from trieeg.dsp.measures.spectrum import bins
 from trieeg.dsp.measuring import Measures
 from trieeg.dsp.quality import Contact
 from trieeg.dsp.screening.indices import Terms
+from trieeg.dsp.screening.lines import frame
 from trieeg.dsp.screening.reasons import CONTACT_FAULTS, Reason
 from trieeg.dsp.unit_doubt import doubt_unit
 from trieeg.stream.types import Floats
@@ -23,7 +25,7 @@ _WINDOW_S = WINDOW / RATE
 _WORST_FIRST = (*CONTACT_FAULTS, "muscle", "movement")
 _SLOW_START, _SLOW_STOP = bins(2, 7).start, bins(2, 7).stop
 _SURGE = 10**0.8  # 8 dB
-_CONSTANT = 1.02
+_UPSETS, _KEPT_UPSET_S = ("movement", "surge", "tone"), 40
 _USUAL_SEGMENTS, _LEAST_SEGMENTS = 45, 6
 _LONGEST_SURGE_S = 600
 _TONE_SHARE = 0.95  # of a single spectrum, which varies more than the mean that the gates see
@@ -34,12 +36,16 @@ class Second(Terms):
     """What the screening keeps of [start, start + 1).
 
     Attributes:
+        signal: From the front end, channels x 200, in µV.
         spectra: Of the 2 s that end with it, channels x `KEPT_BINS`.
+        frame: Of the 4 s that end with it, for finding lines.
         kurtosis: Of its spikiest channel. About 3 for EEG, and far more for a heartbeat.
     """
 
     start: int
+    signal: Floats
     spectra: NDArray[np.complex128]
+    frame: NDArray[np.complex128] | None
     kurtosis: float
     contact: Contact
 
@@ -49,15 +55,26 @@ def second_of(measures: Measures) -> Second | None:
     t = measures.hop.t
     if not t.is_integer() or measures.spread_uv3 is None or measures.alpha_power is None:
         return None
+    signal = measures.hop.signal[:, -RATE:].copy()
     return Second(
         measures.spread_uv3,
         measures.gap_sd,
         measures.alpha_power,
         int(t) - 1,
+        signal,
         measures.spectra[:, KEPT_BINS].copy(),
-        _kurtosis(measures.hop.signal[:, -RATE:].copy()),
+        frame(measures.hop.signal),
+        _kurtosis(signal),
         measures.contact,
     )
+
+
+def unbroken(seconds: Sequence[Second], length: int) -> list[Second]:
+    """Those that end `length` of these seconds in a row."""
+    starts = {second.start for second in seconds}
+    return [
+        each for each in seconds if starts.issuperset(range(each.start - length + 1, each.start))
+    ]
 
 
 @vector_kernel
@@ -88,12 +105,6 @@ def _slow_powers(spectra: NDArray[np.complex128]) -> Floats:
                 powers[0] += (own.real**2 + own.imag**2) / len(spectra)
                 powers[1] += (apart.real**2 + apart.imag**2) / len(spectra)
     return powers
-
-
-def _is_constant(seconds: list[Second]) -> bool:
-    """A machine's slow wave passes for a seizure, but no seizure keeps its power so exactly."""
-    powers = [_slow_powers(second.spectra[np.newaxis])[0] for second in seconds]
-    return len(powers) == SEGMENT_S and max(powers) < _CONSTANT * min(powers)
 
 
 class SurgeWatch:
@@ -131,6 +142,7 @@ class Segments:
     Attributes:
         last_fault: What spoilt the last segment, if anything did.
         losses: Seconds lost so far, by cause.
+        upset: The newest seconds, for as long as large waves have spoilt every segment.
     """
 
     def __init__(self, channels: tuple[str, ...], settle: int) -> None:
@@ -143,6 +155,7 @@ class Segments:
         self._fault: Reason | None = None
         self.surges = SurgeWatch()
         self.losses: Counter[Reason] = Counter()
+        self.upset: deque[Second] = deque(maxlen=_KEPT_UPSET_S)
 
     @property
     def waiting(self) -> list[Second]:
@@ -171,7 +184,7 @@ class Segments:
         self._doubtful = quality.count("good") < len(quality)
         if within and self._doubtful and not self._fault:
             self._fault = contact_fault(self._channels, measures)
-        if not self._fault and (second := second_of(measures)):
+        if second := second_of(measures):
             self._waiting.append(second)
         if t < self._start + SEGMENT_S:
             return None
@@ -180,7 +193,11 @@ class Segments:
         elif (
             not self._fault and self._waiting and (seizing or self.surges.surging(t, self._waiting))
         ):
-            self._fault = Reason("tone" if _is_constant(self._waiting) else "surge")
+            self._fault = Reason("surge")
+        if self._fault and self._fault.code in _UPSETS:
+            self.upset.extend(self._waiting)
+        else:
+            self.upset.clear()
         usable = self._usable()
         if self._fault and t > self._settle:
             self.losses[self._fault] += SEGMENT_S
