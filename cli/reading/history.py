@@ -7,6 +7,7 @@ from pathlib import Path
 
 from trieeg.cli.reading.folders import data_folder
 from trieeg.cli.reading.versioned import read_versioned, write_versioned
+from trieeg.dsp.screening.reference import sites
 from trieeg.dsp.screening.result import Verdict
 from trieeg.stream import InputError
 
@@ -34,10 +35,21 @@ class Entry:
     mmse: int | None
     source: str
     recording: str | None
+    alpha_theta_db: float | None = None
+    slowed: bool | None = None
+    reactivity_db: float | None = None
 
     def __post_init__(self) -> None:
         if len(self.channels) != 3:
             raise ValueError("it needs three channels")
+
+    def is_of(self, name: str) -> bool:
+        return self.name.casefold() == name.strip().casefold()
+
+    @property
+    def series(self) -> object:
+        """Equal for the screenings of one person that can be compared."""
+        return self.name.casefold(), sites(self.channels), self.calibration, self.cutoff
 
 
 def folder() -> Path:

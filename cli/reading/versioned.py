@@ -12,7 +12,7 @@ from trieeg.cli.writing.as_json import plain
 from trieeg.cli.writing.files import result_file
 from trieeg.stream import InputError
 
-VERSION = 1
+VERSION = 2  # it adds fields that may be null, so version 1 is read by the same code
 _MAX_BYTES = 1 << 20
 _LARGEST = 1e6  # no stored figure comes near this, and products of them stay finite
 
@@ -32,7 +32,7 @@ def read_versioned(path: Path, kind: str, record: type[_Record]) -> _Record:
         raise InputError(f"{path} is not a trieeg {kind} file.")
     check_not_newer(path, kind)
     try:
-        if stored.get("version") != VERSION:
+        if stored.get("version") not in range(1, VERSION + 1):
             raise ValueError("version is missing or unknown")
         return typing.cast(_Record, _convert(stored, record, kind))
     except ValueError as error:
@@ -71,7 +71,7 @@ def _convert(value: Any, kind: Any, name: str) -> Any:
         return kind(**{f.name: _convert(value.get(f.name), f.type, f.name) for f in fields})
     if kind is datetime and isinstance(value, str):
         return datetime.fromisoformat(value)
-    if kind is str and isinstance(value, str):
+    if kind in (str, bool) and isinstance(value, kind):
         return value
     if kind in (int, float) and type(value) in (int, kind) and -_LARGEST < value < _LARGEST:
         return kind(value)

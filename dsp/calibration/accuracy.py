@@ -41,6 +41,14 @@ def curves(scores: Floats, is_case: Flags) -> Curves:
     return Curves(cutoffs, cases, 1 - controls)
 
 
+def cutoff_for(scores: Floats, is_case: Flags, specificity: float | None) -> float:
+    """The highest cut-off that keeps this specificity, or without one the `crossing`."""
+    if specificity is None:
+        return crossing(scores, is_case)
+    found = curves(scores, is_case)
+    return float(found.cutoffs[found.specificity >= specificity - 1e-9][-1])
+
+
 def crossing(scores: Floats, is_case: Flags) -> float:
     """The cut-off at which the sensitivity and specificity curves cross."""
     found = curves(scores, is_case)

@@ -1,15 +1,15 @@
 """From a cohort's indices to its calibration and the figures that go with it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import stats
 
 from trieeg.dsp.calibration import discriminant
-from trieeg.dsp.calibration.accuracy import Flags, crossing
-from trieeg.dsp.calibration.discriminant import Accuracy, columns_of, fitted, fixed
-from trieeg.dsp.screening.indices import Indices, Weights, sdf
+from trieeg.dsp.calibration.accuracy import Flags
+from trieeg.dsp.calibration.discriminant import Accuracy, columns_of, fitted, fixed, given
+from trieeg.dsp.screening.alpha import SLOWED_DB
+from trieeg.dsp.screening.indices import Indices, Weights
 from trieeg.dsp.screening.reference import LEAST_SD, PUBLISHED, Calibration, Group
 from trieeg.stream.types import Floats
 
@@ -26,15 +26,21 @@ class Person:
     indices: Indices
     age: float | None = None
     mmse: float | None = None
+    alpha_theta_db: float | None = None
 
 
 @dataclass(frozen=True)
 class Contrast:
-    """Which two groups are told apart, and whether age is one of the terms."""
+    """Which two groups are told apart, and how.
+
+    Attributes:
+        specificity: What a fitted cut-off is to keep. Without it, the two curves' crossing is used.
+    """
 
     case: str
     control: str
     with_age: bool = False
+    specificity: float | None = None
 
     def table(self, people: Sequence[Person]) -> tuple[Floats, Flags]:
         """Of the people in the two groups: their S, SD, f and age, and who is a case."""
@@ -43,29 +49,30 @@ class Contrast:
         is_case = np.array([person.group == self.case for person in people], bool)
         return np.array(rows, float).reshape(-1, 4), is_case
 
-
-@dataclass(frozen=True)
-class Difference:
-    """A two-sided test of whether an index, with the published weights, differs among groups."""
-
-    index: str
-    test: str
-    groups: tuple[str, ...]
-    statistic: float
-    p: float
+    def column(self, values: Iterable[tuple[str, float | None]]) -> tuple[Floats, Flags] | None:
+        """A table of one measure, from each person's group and value, unless too few have it."""
+        known = [(g, v) for g, v in values if v is not None and g in (self.case, self.control)]
+        is_case = np.array([group == self.case for group, _ in known], bool)
+        if min(is_case.sum(), (~is_case).sum()) < LEAST_PEOPLE:
+            return None
+        return np.array([[value] for _, value in known]), is_case
 
 
 def accuracies(people: Sequence[Person], contrast: Contrast) -> dict[str, Accuracy]:
-    table, is_case = contrast.table(people)
+    (table, is_case), wanted = contrast.table(people), contrast.specificity
     published = columns_of(PUBLISHED.weights)
-    return {
-        "published": fixed(published, table, is_case, PUBLISHED.cutoff),
-        "published_weights": fixed(published, table, is_case),
-        "f": fixed(np.array([0.0, 0, 1, 0]), table, is_case),
-        "d": fitted(discriminant.d_columns, table, is_case),
-        "fd": fitted(discriminant.fd_columns, table, is_case),
-        "sdf": fitted(discriminant.sdf_columns, table, is_case),
+    found = {
+        "published": given(published, table, is_case, PUBLISHED.cutoff),
+        "published_weights": fixed(published, table, is_case, wanted),
+        "f": fixed(np.array([0.0, 0, 1, 0]), table, is_case, wanted),
+        "d": fitted(discriminant.d_columns, table, is_case, wanted),
+        "fd": fitted(discriminant.fd_columns, table, is_case, wanted),
+        "sdf": fitted(discriminant.sdf_columns, table, is_case, wanted),
     }
+    if ratios := contrast.column((person.group, person.alpha_theta_db) for person in people):
+        found["alpha_theta"] = given(np.ones(1), *ratios, SLOWED_DB)
+        found["alpha_theta_own"] = fixed(np.ones(1), *ratios, wanted)
+    return found
 
 
 def calibration_of(
@@ -78,41 +85,25 @@ def calibration_of(
 ) -> Calibration:
     table, is_case = contrast.table(people)
     weights = discriminant.fd_weights(table, is_case) if fit_weights else PUBLISHED.weights
+    if fit_weights:
+        accuracy = fitted(discriminant.fd_columns, table, is_case, contrast.specificity)
+    else:
+        accuracy = fixed(columns_of(weights), table, is_case, contrast.specificity)
     return Calibration(
         name=name,
         channels=channels,
         weights=weights,
-        cutoff=crossing(table @ columns_of(weights), is_case),
+        cutoff=accuracy.cutoff,
         retest_sd=PUBLISHED.retest_sd * _noise(weights) / _noise(PUBLISHED.weights),
         case=contrast.case,
         control=contrast.control,
-        groups=tuple(_template(members, weights) for members in _groups(people).values()),
+        groups=tuple(_template(members, weights) for members in groups_of(people).values()),
+        sensitivity=accuracy.sensitivity.value,
+        specificity=accuracy.specificity.value,
     )
 
 
-def differences(people: Sequence[Person], contrast: Contrast) -> list[Difference]:
-    """Mann-Whitney for the two groups, and Kruskal-Wallis for all if there are more."""
-    weights, groups = PUBLISHED.weights, _groups(people)
-    readers = {
-        "s": lambda indices: indices.s,
-        "sd": lambda indices: indices.sd,
-        "f_hz": lambda indices: indices.f_hz,
-        "d": weights.d_of,
-        "fd": weights.fd_of,
-        "sdf": sdf,
-    }
-    tests = [("Mann-Whitney", stats.mannwhitneyu, (contrast.case, contrast.control))]
-    if len(groups) > 2:
-        tests.append(("Kruskal-Wallis", stats.kruskal, tuple(groups)))  # type: ignore[arg-type]
-    found = []
-    for index, read in readers.items():
-        for name, test, among in tests:
-            result = test(*([read(p.indices) for p in groups[group]] for group in among))
-            found.append(Difference(index, name, among, *map(float, result)))
-    return found
-
-
-def _groups(people: Sequence[Person]) -> dict[str, list[Person]]:
+def groups_of(people: Sequence[Person]) -> dict[str, list[Person]]:
     groups: dict[str, list[Person]] = {}
     for person in people:
         groups.setdefault(person.group, []).append(person)
@@ -129,8 +120,8 @@ def _template(members: Sequence[Person], weights: Weights) -> Group:
     fd, d, f_hz = values.mean(axis=0).tolist()
     fd_sd, d_sd, f_sd = np.maximum(values.std(axis=0, ddof=1), LEAST_SD).tolist()
     correlation = np.cov(values.T)[1, 2] / (d_sd * f_sd)
-    scores = [person.mmse for person in members if person.mmse is not None]
-    known = len(scores) >= LEAST_PEOPLE
+    mmse, mmse_sd = _mean_and_sd([person.mmse for person in members])
+    ratio, ratio_sd = _mean_and_sd([person.alpha_theta_db for person in members])
     return Group(
         name=members[0].group,
         people=len(members),
@@ -141,9 +132,18 @@ def _template(members: Sequence[Person], weights: Weights) -> Group:
         f_hz=f_hz,
         f_sd=f_sd,
         correlation=float(np.clip(correlation, -0.99, 0.99)),
-        mmse=float(np.mean(scores)) if known else None,
-        mmse_sd=float(np.std(scores, ddof=1)) if known else None,
+        mmse=mmse,
+        mmse_sd=mmse_sd,
+        alpha_theta_db=ratio,
+        alpha_theta_sd=ratio_sd,
     )
+
+
+def _mean_and_sd(values: Sequence[float | None]) -> tuple[float | None, float | None]:
+    known = [value for value in values if value is not None]
+    if len(known) < LEAST_PEOPLE:
+        return None, None
+    return float(np.mean(known)), float(np.std(known, ddof=1))
 
 
 def _noise(weights: Weights) -> float:

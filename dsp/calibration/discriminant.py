@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
-from trieeg.dsp.calibration.accuracy import Estimate, Flags, auc, crossing, share
+from trieeg.dsp.calibration.accuracy import Estimate, Flags, auc, crossing, cutoff_for, share
 from trieeg.dsp.screening.indices import Weights
 from trieeg.stream.errors import NoResultError
 from trieeg.stream.types import Floats
@@ -57,23 +57,32 @@ def d_columns(table: Floats, is_case: Flags) -> Floats:
     return np.pad(_direction(table[:, :2], is_case), (0, 2))
 
 
-def fixed(columns: Floats, table: Floats, is_case: Flags, cutoff: float | None = None) -> Accuracy:
-    """With weights that owe nothing to these people. Only a cut-off may be fitted."""
+def given(columns: Floats, table: Floats, is_case: Flags, cutoff: float) -> Accuracy:
+    """With weights and a cut-off that are not fitted here."""
     scores = table @ columns
-    if cutoff is not None:
-        return _accuracy(columns, cutoff, scores, scores < cutoff, is_case)
-    positive = [scores[n] < crossing(scores[rest], is_case[rest]) for n, rest in _folds(is_case)]
-    return _accuracy(columns, crossing(scores, is_case), scores, np.array(positive), is_case)
+    return _accuracy(columns, cutoff, scores, scores < cutoff, is_case)
 
 
-def fitted(fit: Fit, table: Floats, is_case: Flags) -> Accuracy:
-    """Each fold has weights of its own, so a score is taken in SDs from that fold's cut-off."""
-    margins = np.empty(len(table))
+def fixed(
+    columns: Floats, table: Floats, is_case: Flags, specificity: float | None = None
+) -> Accuracy:
+    """With weights that owe nothing to these people. Only the cut-off is fitted."""
+    scores = table @ columns
+    cutoffs = [cutoff_for(scores[rest], is_case[rest], specificity) for _, rest in _folds(is_case)]
+    cutoff = cutoff_for(scores, is_case, specificity)
+    return _accuracy(columns, cutoff, scores, scores < np.array(cutoffs), is_case)
+
+
+def fitted(fit: Fit, table: Floats, is_case: Flags, specificity: float | None = None) -> Accuracy:
+    """Each fold has weights of its own, so a score is taken in SDs from that fold's crossing."""
+    margins, positive = np.empty(len(table)), np.empty(len(table), bool)
     for n, rest in _folds(is_case):
         scores = table @ fit(table[rest], is_case[rest])
         margins[n] = (scores[n] - crossing(scores[rest], is_case[rest])) / scores[rest].std()
+        positive[n] = scores[n] < cutoff_for(scores[rest], is_case[rest], specificity)
     columns = fit(table, is_case)
-    return _accuracy(columns, crossing(table @ columns, is_case), margins, margins < 0, is_case)
+    cutoff = cutoff_for(table @ columns, is_case, specificity)
+    return _accuracy(columns, cutoff, margins, positive, is_case)
 
 
 def sdf_columns(table: Floats, is_case: Flags) -> Floats:

@@ -27,7 +27,7 @@ _PEAK_STEPS = 1.5 / FRAME_S / _STEP_HZ  # over which the taper spreads a sine's 
 # The zones overlap, so that a line is followed whole in one, and alpha seldom hides it.
 _BAND, *_ZONES = [
     slice(round(low / _STEP_HZ), round(high / _STEP_HZ))
-    for low, high in ((4, 13.5), (2.5, 6.5), (5, 9), (7.5, 11.5), (10, 14.75))
+    for low, high in ((4, 13.5), (2.5, 5.5), (4.5, 7.625), (6.5, 9.5), (8.5, 12), (10.75, 14.75))
 ]
 _FLANKS = np.array([-6, -5, -4, 4, 5, 6])  # steps from the line, just clear of its own width
 _REACH, _TOLL = 3, 0.35  # steps that it may move in a second, and the log power that each costs
@@ -65,9 +65,15 @@ class Track:
 
     @property
     def margin_db(self) -> float:
-        """Over what brain rhythms reach. They come narrowest as alpha, and when they dominate."""
+        """Over the limit for a line.
+
+        Brain rhythms come narrowest as alpha, and when they dominate. The limit is closest to them
+        for a slow line that is large enough to make a healthy person positive.
+        """
+        slow = np.interp(self.share, (0.08, 0.12), (-5, -7.5))
         dominance = np.interp(max(self.share, self.local_share), (0.35, 0.55), (0, 5))
-        return float(self.db - np.interp(self.hz, (7, 7.75), (-5, -1.5)) - dominance)
+        limit = np.interp(self.hz, (4.25, 4.75, 7.125, 7.75), (-5, slow, slow, -1.5))
+        return float(self.db - limit - dominance)
 
     @property
     def is_large(self) -> bool:
@@ -79,7 +85,7 @@ def frame(signal: Floats) -> Complexes | None:
     """Steps x channels: the spectrum of the last 4 s up to 16 Hz, if there are 4 s."""
     if signal.shape[1] < _FRAME:
         return None
-    return np.fft.rfft(signal[:, -_FRAME:] * _TAPER, _PADDED)[:, :_KEPT].T * _CENTRED
+    return np.asarray(np.fft.rfft(signal[:, -_FRAME:] * _TAPER, _PADDED)[:, :_KEPT].T * _CENTRED)
 
 
 def tracks(frames: Complexes, times: NDArray[np.int64]) -> Iterator[Track]:

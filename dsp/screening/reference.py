@@ -24,6 +24,8 @@ class Group:
     correlation: float
     mmse: float | None = None
     mmse_sd: float | None = None
+    alpha_theta_db: float | None = None
+    alpha_theta_sd: float | None = None
 
     def __post_init__(self) -> None:
         if self.people < 1 or min(self.fd_sd, self.d_sd, self.f_sd) < LEAST_SD:
@@ -45,6 +47,7 @@ class Calibration:
         name: Shown to people.
         channels: The electrodes that it holds for, in order.
         retest_sd: How much FD differs between two minutes of one person.
+        sensitivity, specificity: In its own cohort, with each person left out of the fit.
     """
 
     name: str
@@ -55,6 +58,8 @@ class Calibration:
     case: str
     control: str
     groups: tuple[Group, ...]
+    sensitivity: float | None = None
+    specificity: float | None = None
 
     def __post_init__(self) -> None:
         if len(self.channels) != 3 or not self.retest_sd > 0:
@@ -97,6 +102,8 @@ PUBLISHED = Calibration(
             correlation=-0.43,
             mmse=30.0,
             mmse_sd=0.0,
+            alpha_theta_db=6.4,
+            alpha_theta_sd=3.09,
         ),
         Group(
             name="Patients, group A",
@@ -110,6 +117,8 @@ PUBLISHED = Calibration(
             correlation=-0.5,
             mmse=17.82,
             mmse_sd=4.86,
+            alpha_theta_db=0.25,
+            alpha_theta_sd=4.68,
         ),
         Group(
             name="Patients, group B",
@@ -123,6 +132,15 @@ PUBLISHED = Calibration(
             correlation=-0.74,
             mmse=22.21,
             mmse_sd=2.89,
+            alpha_theta_db=1.55,
+            alpha_theta_sd=5.5,
         ),
     ),
 )
+
+# For the doctor's part of the page.
+DIAGNOSES = {
+    "Healthy volunteers": "Healthy controls",
+    "Patients, group A": "Alzheimer's disease",
+    "Patients, group B": "Frontotemporal dementia",
+}

@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from trieeg.dsp.screening.indices import BLOCK_S
+from trieeg.dsp.screening.reasons import Reason
 from trieeg.dsp.screening.reference import PUBLISHED, Calibration
 from trieeg.stream.errors import InputError
 
@@ -13,6 +14,7 @@ Verdict = Literal["positive", "negative", "borderline"]
 
 FULL_S, MIN_S, MAX_S = 60, 30, 600
 LONGEST_GUIDED_S = 180
+_DRIFT = 1 / 3  # of the retest variance, which more seconds do not average away
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,8 +56,10 @@ class ScreeningPlan:
 
     @property
     def uncertainty(self) -> float:
-        """The retest SD of FD, which is wider for less than a minute."""
-        return float(self.calibration.retest_sd * max(1, FULL_S / self.seconds) ** 0.5)
+        """The retest SD of FD. Past a minute it narrows slowly, and is known up to three."""
+        ratio = FULL_S / min(self.seconds, LONGEST_GUIDED_S)
+        variance = ratio if ratio >= 1 else _DRIFT + (1 - _DRIFT) * ratio
+        return float(self.calibration.retest_sd * variance**0.5)
 
     def verdict(self, fd: float) -> Verdict:
         cutoff = self.calibration.cutoff
@@ -107,6 +111,12 @@ class Screening:
     reactivity_db: float | None = None
     interference_hz: float | None = None
     rejected: Mapping[str, int] = field(default_factory=dict)
+
+    def withheld(self, why: Reason) -> "Screening":
+        """The numbers alone."""
+        return replace(
+            self, verdict=None, slowed=None, distances={}, reason=str(why), reason_code=why.code
+        )
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -20,6 +20,7 @@ from trieeg.stream.types import StreamInfo
 
 STALE_S = 30  # without a usable second, after which the rolling FD is withdrawn
 _RECHECK_S = 12
+_EYES_OPEN_S = 30  # the most that are kept
 _LEAST_UPSET_S, _PLAIN_DB = 24, 8.0  # a seizure is narrow too, so this takes a clearer line
 _LEAST_SETTLE_S = 2  # the triple correlation's lags need this much
 
@@ -49,7 +50,7 @@ class Screener:
         self.first: Screening | None = None
         self.provisional: Screening | None = None
         self._first_seconds: list[Second] = []
-        self._eyes_open: list[Second] = []
+        self._eyes_open: deque[Second] = deque(maxlen=_EYES_OPEN_S)
         self._show(None, None if len(self._channels) == 3 else Reason("too_few_channels"))
 
     def restart(self, settle: int, eyes_open: range = range(0)) -> None:
@@ -58,7 +59,7 @@ class Screener:
         self._segments.restart(settle)
         self._seconds.clear()
         self.first = self.provisional = None
-        self._first_seconds, self._eyes_open = [], []
+        self._first_seconds = []
         self._renew([])
 
     def gap(self, gap: Gap) -> None:
@@ -213,7 +214,8 @@ class Screener:
         fd, d = weights.fd_of(indices, plan.age), weights.d_of(indices)
         values: dict[str, Any] = {"fd": fd, "d": d, "sdf": sdf(indices), **vars(indices)}
         values["alpha_theta_db"] = ratio = alpha.alpha_theta_db(power)
-        values["reactivity_db"] = alpha.reactivity_db(power, alpha.spectrum_of(self._eyes_open))
+        opened = [second for second in self._eyes_open if second.start in plan.eyes_open]
+        values["reactivity_db"] = alpha.reactivity_db(power, alpha.spectrum_of(opened))
         if checked:
             values |= {"rhythm_hz": checked.hz, "rhythm_db": checked.db}
         if caveat := self._caveat():

@@ -42,3 +42,17 @@ def screened_file(path, channels=None, **plan):
             engine.push(chunk)
     engine.finish()
     return engine.screener.result()
+
+
+def line(hz, size_uv, seconds, sway_hz=0.0, gains=(1, 0.7, 0.4), rate=250):
+    """Interference of this RMS, whose frequency sways with a period of 25 s."""
+    t = np.arange(seconds * rate) / rate
+    phase = 2 * np.pi * hz * t + 25 * sway_hz * np.sin(2 * np.pi * t / 25)
+    return np.sqrt(2) * size_uv * np.outer(gains, np.sin(phase))
+
+
+def write_misstamped(path, eeg):
+    """A table whose time stamps say 300 Hz, to be read with --rate 250."""
+    rows = np.vstack((np.arange(eeg.shape[1]) / 300, eeg)).T
+    np.savetxt(path, rows, "%.5f", ",", header="time,P3,P4,Oz", comments="")
+    return path

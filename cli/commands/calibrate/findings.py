@@ -1,5 +1,6 @@
 """Everything that a cohort showed, as JSON and as tables of text."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -7,9 +8,11 @@ from typing import Any
 from trieeg.cli.commands.calibrate.scoring import Scored
 from trieeg.cli.writing.text import number
 from trieeg.dsp.calibration.accuracy import Estimate
-from trieeg.dsp.calibration.cohort import HIGHER_IS_POSITIVE, Contrast, Difference
+from trieeg.dsp.calibration.cohort import HIGHER_IS_POSITIVE, Contrast
+from trieeg.dsp.calibration.differences import Difference
 from trieeg.dsp.calibration.discriminant import COLUMNS, Accuracy
 from trieeg.dsp.calibration.triplets import Ranked
+from trieeg.dsp.calibration.variants import Band, Variant
 from trieeg.dsp.screening.reference import Calibration
 
 NAMES = {
@@ -19,8 +22,11 @@ NAMES = {
     "d": "d, fitted",
     "fd": "FD, fitted",
     "sdf": "SDF, fitted",
+    "alpha_theta": "Ratio, slowed",
+    "alpha_theta_own": "Ratio, own cut-off",
 }
 _INDICES = {"s": "S", "sd": "SD", "f_hz": "f", "d": "d", "fd": "FD", "sdf": "SDF"}
+_INDICES |= {"alpha_theta_db": "Ratio"}
 _TERMS = _INDICES | {"age": "age"}
 
 
@@ -41,6 +47,8 @@ class Findings:
     calibration: Calibration
     accuracies: dict[str, Accuracy]
     differences: list[Difference]
+    lengths: dict[int, Variant]
+    bands: dict[Band, Variant]
     triplets: list[Ranked]
     warnings: list[str]
 
@@ -50,11 +58,18 @@ class Findings:
             "control": self.contrast.control,
             "people": [
                 {"file": each.row.file, "group": each.row.group, "reason": each.reason}
-                | {name: getattr(each.result, name, None) for name in ("verdict", *_INDICES)}
+                | {
+                    name: getattr(each.result, name, None)
+                    for name in ("verdict", *_INDICES, "slowed")
+                }
+                | {"warnings": each.warnings}
                 for each in self.everyone
             ],
             "accuracy": {name: self._accuracy(name) for name in self.accuracies},
             "tests": self.differences,
+            "lengths": [{"seconds": key, **vars(each)} for key, each in self.lengths.items()],
+            "bands": [{"band_hz": key, **vars(each)} for key, each in self.bands.items()],
+            "wanted_specificity": self.contrast.specificity,
             "triplets": self.triplets,
             "calibration": self.calibration,
             "warnings": self.warnings,
@@ -74,13 +89,25 @@ class Findings:
         return Sheet("People", header, rows, "With the published weights and cut-off.")
 
     def sheets(self) -> list[Sheet]:
-        sheets = [self._groups(), self._tests(), self._weights(), self._accuracies()]
-        return [*sheets, self._triplets()] if self.triplets else sheets
+        """The most telling first."""
+        lengths = _variants(
+            "Length of the recording",
+            {f"{key} s": each for key, each in self.lengths.items()},
+            "FD with the published weights and its own cut-off, on the people who have that much.",
+        )
+        bands = _variants(
+            "Band of the mean frequency f",
+            {f"{low}–{high} Hz": each for (low, high), each in self.bands.items()},
+            "A lower f counts as positive. The best of eight looks better than it is.",
+        )
+        sheets = (self._accuracies(), self._weights(), self._tests(), self._groups())
+        return [sheet for sheet in (*sheets, lengths, bands, self._triplets()) if sheet.rows]
 
     def _accuracy(self, name: str) -> dict[str, Any]:
         found, sign = self.accuracies[name], -1 if name in HIGHER_IS_POSITIVE else 1
+        terms = ("alpha_theta_db",) if name.startswith("alpha_theta") else COLUMNS
         return {
-            "weights": dict(zip(COLUMNS, sign * found.weights + 0.0, strict=True)),
+            "weights": dict(zip(terms, sign * found.weights + 0.0, strict=True)),
             "cutoff": sign * found.cutoff,
             "positive": "below" if sign > 0 else "above",
             "auc": found.auc,
@@ -95,6 +122,7 @@ class Findings:
                 str(g.people),
                 *map("{:.2f} ± {:.2f}".format, (g.fd, g.d, g.f_hz), (g.fd_sd, g.d_sd, g.f_sd)),
                 number(g.correlation),
+                f"{number(g.alpha_theta_db, 1)} ± {number(g.alpha_theta_sd, 1)}",
             )
             for g in self.calibration.groups
         ]
@@ -104,14 +132,16 @@ class Findings:
             f"FD = {_sum({'f': weights.f, 'd': -weights.d, 'age': weights.age})}, "
             f"positive below {self.calibration.cutoff:.2f}."
         )
-        return Sheet("Group templates", ("Group", "People", "FD", "d", "f", "r(d, f)"), rows, note)
+        header = ("Group", "People", "FD", "d", "f", "r(d, f)", "Ratio")
+        return Sheet("Group templates", header, rows, note)
 
     def _tests(self) -> Sheet:
-        p = {(each.test, each.index): f"{each.p:.2g}" for each in self.differences}
-        among = {each.test: each.groups for each in self.differences}
-        rows = [(test, *(p[test, index] for index in _INDICES)) for test in among]
-        compared = " ".join(f"{test}: {', '.join(groups)}." for test, groups in among.items())
-        note = f"{compared} Published weights; not corrected for multiple tests."
+        by_test: dict[str, dict[str, str]] = defaultdict(dict)
+        for each in self.differences:
+            among = "all" if each.test == "Kruskal-Wallis" else ", ".join(each.groups)
+            by_test[f"{each.test}: {among}"][each.index] = f"{each.p:.2g}"
+        rows = [(test, *(p.get(index, "–") for index in _INDICES)) for test, p in by_test.items()]
+        note = "Published weights. Steel-Dwass allows for the pairs, and no test for the indices."
         return Sheet("Group differences (p)", ("Test", *_INDICES.values()), rows, note)
 
     def _weights(self) -> Sheet:
@@ -120,7 +150,10 @@ class Findings:
             found = self._accuracy(name)
             formula = _sum({_TERMS[term]: value for term, value in found["weights"].items()})
             rows.append((NAMES[name], formula, f"{found['positive']} {found['cutoff']:.2f}"))
-        note = "An own cut-off is where the sensitivity and specificity curves cross."
+        rule = "where the sensitivity and specificity curves cross"
+        if wanted := self.contrast.specificity:
+            rule = f"the highest that keeps a specificity of {wanted:.0%}"
+        note = f"A fitted cut-off is {rule}. Ratio is alpha over theta, in dB."
         return Sheet("Weights", ("Index", "Formula", "Positive"), rows, note)
 
     def _accuracies(self) -> Sheet:
@@ -150,6 +183,14 @@ class Findings:
         header = ("Electrodes", "People", "AUC, fitted", "AUC, published weights")
         note = "The best of many looks better than it is. Confirm a choice on other people."
         return Sheet("Triplets", header, rows, note)
+
+
+def _variants(title: str, variants: dict[str, Variant], note: str) -> Sheet:
+    rows = [
+        (name, str(each.people), *map(_interval, (each.auc, each.sensitivity, each.specificity)))
+        for name, each in variants.items()
+    ]
+    return Sheet(title, ("", "People", "AUC", "Sensitivity", "Specificity"), rows, note)
 
 
 def _interval(estimate: Estimate) -> str:

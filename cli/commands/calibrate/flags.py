@@ -25,6 +25,10 @@ class FitFlags:
     published_weights: Annotated[
         bool, Option("--published-weights", help="Keep the weights, and fit the cut-off alone.")
     ] = False
+    specificity: Annotated[
+        float | None,
+        Option(metavar="SHARE", help="Fit cut-offs that keep this specificity, as 0.9 or 90."),
+    ] = None
     triplets: Annotated[
         str | None,
         Option(metavar="all|LABELS", help="Rank every triplet of these electrodes. Takes minutes."),

@@ -2,22 +2,25 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 from trieeg.cli.commands.calibrate.roster import Row
 from trieeg.cli.reading.flags import FileFlags
 from trieeg.cli.writing.terminal import progress
 from trieeg.dsp import Engine
+from trieeg.dsp.calibration import variants
 from trieeg.dsp.calibration.cohort import Person
 from trieeg.dsp.calibration.triplets import indices_by_triplet, snapshots
 from trieeg.dsp.screening import Screening, ScreeningPlan
 from trieeg.dsp.screening.indices import Indices
+from trieeg.dsp.screening.reasons import Reason
 from trieeg.dsp.screening.reference import sites
+from trieeg.dsp.screening.seconds import Second
 from trieeg.dsp.settings import resolve_mains
 from trieeg.stream import InputError
 from trieeg.stream.labels import canonical
-from trieeg.stream.selection import select_all, select_channels
+from trieeg.stream.selection import moved_electrodes, select_all, select_channels
 
 MAX_ELECTRODES = 21  # 1,330 triplets, at about 20 ms each for each person
 
@@ -30,11 +33,15 @@ class Scored:
     result: Screening | None = None
     reason: str | None = None
     simulated: bool = False
+    warnings: tuple[str, ...] = ()
+    fd_by_length: Mapping[int, float] = field(default_factory=dict)
+    f_by_band: Mapping[variants.Band, float] = field(default_factory=dict)
 
     def person(self, indices: Indices | None = None) -> Person:
         if indices is None:
             indices = Indices(*(getattr(self.result, name) for name in ("s", "sd", "f_hz")))
-        return Person(self.row.group, indices, self.row.age, self.row.mmse)
+        ratio = self.result.alpha_theta_db if self.result else None
+        return Person(self.row.group, indices, self.row.age, self.row.mmse, ratio)
 
 
 def score_all(
@@ -99,15 +106,35 @@ def score_triplets(
 
 
 def _score(row: Row, flags: FileFlags, plan: ScreeningPlan) -> Scored:
+    usable: dict[int, Second] = {}
     try:
         with flags.open(str(row.path)) as source:
             engine = Engine(source.info, channels=flags.channels, mains=flags.mains, screening=plan)
-            while not engine.screener.first and (chunk := source.read()):
+            for chunk in source:
                 engine.push(chunk)
+                if len(usable) < max(variants.LENGTHS_S):
+                    usable |= {second.start: second for second in engine.screener.window}
+                elif engine.screener.first:
+                    break
     except InputError as error:
         return Scored(row, reason=str(error))
     engine.finish()
-    result = engine.screener.result()
+    result, moved = (
+        engine.screener.result(),
+        moved_electrodes(source.info, engine.settings.selection),
+    )
+    warnings = (*source.info.warnings, *source.status.warnings, *moved)
+    if source.status.wrong_rate:
+        return Scored(row, reason=Reason("wrong_rate").cause, warnings=warnings)
     if result.fd is None:
-        return Scored(row, reason=result.reason)
-    return Scored(row, result, simulated=source.info.simulated)
+        return Scored(row, reason=result.reason, warnings=warnings)
+    scored = engine.screener.seconds_of(result)
+    usable |= {second.start: second for second in (*engine.screener.window, *scored)}
+    return Scored(
+        row,
+        result,
+        simulated=source.info.simulated,
+        warnings=warnings,
+        fd_by_length=variants.fd_by_length([usable[start] for start in sorted(usable)]),
+        f_by_band=variants.f_by_band(scored),
+    )

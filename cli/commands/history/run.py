@@ -15,12 +15,12 @@ from trieeg.cli.writing.as_json import to_json
 from trieeg.cli.writing.files import check_writable, result_file
 from trieeg.cli.writing.scale import Scale
 from trieeg.cli.writing.terminal import console, tell, warn
-from trieeg.cli.writing.text import counted, printable, spreadsheet_text
-from trieeg.dsp.screening.reference import sites
+from trieeg.cli.writing.text import counted, number, printable, spreadsheet_text
+from trieeg.dsp.screening.alpha import SLOWED_DB
 from trieeg.dsp.screening.result import least_change
 from trieeg.stream import InputError
 
-_CHART = 34  # characters, which with the figures makes 80
+_CHART = 27  # characters, which with the figures makes 80
 
 
 def run_history(
@@ -32,9 +32,7 @@ def run_history(
     for problem in problems:
         warn(problem)
     chosen = {
-        path: entry
-        for path, entry in everything.items()
-        if name is None or entry.name.casefold() == name.strip().casefold()
+        path: entry for path, entry in everything.items() if name is None or entry.is_of(name)
     }
     if everything and not chosen:
         known = ", ".join(sorted({f"'{entry.name}'" for entry in everything.values()}))
@@ -56,9 +54,7 @@ def _show(entries: Sequence[Entry]) -> None:
         out.print("No screenings are kept yet. Run `trieeg screen` with a headset to add one.")
     series: dict[object, list[Entry]] = defaultdict(list)
     for entry in entries:
-        series[
-            entry.name.casefold(), sites(entry.channels), entry.calibration, entry.cutoff
-        ].append(entry)
+        series[entry.series].append(entry)
     for alike in series.values():
         first = alike[0]
         title = (
@@ -70,17 +66,19 @@ def _show(entries: Sequence[Entry]) -> None:
         out.print(_trend(alike), end="\n\n", width=min(out.width, 80))
     if entries:
         out.print("X is FD, = its retest noise, and | the cut-off. Lower is toward positive.")
+        out.print(f"Ratio is alpha over theta, in dB. * marks a slowed one, under {SLOWED_DB:g}.")
 
 
 def _chart(entries: Sequence[Entry]) -> list[str]:
     cutoff = entries[0].cutoff if entries[0].verdict else None
     ends = [entry.fd + side * entry.uncertainty for entry in entries for side in (-1, 1)]
     scale = Scale(ends if cutoff is None else [*ends, cutoff], _CHART)
-    lines = [f"{'ID':6}  {'When':16}  {'FD':>5}  {'Result':10} {scale.axis()}"]
+    lines = [f"{'ID':6}  {'When':16}  {'FD':>5}  {'Result':10} {'Ratio':>5}  {scale.axis()}"]
     for entry in entries:
         result = entry.verdict or "no verdict"
         lines.append(
             f"{printable(entry.id):6}  {entry.time:%Y-%m-%d %H:%M}  {entry.fd:5.2f}  {result:10} "
+            f"{number(entry.alpha_theta_db, 1):>5}{'*' if entry.slowed else ' '} "
             + scale.row(entry.fd, entry.uncertainty, cutoff, "X", "=")
         )
     return lines

@@ -22,8 +22,9 @@ def screen(
 ) -> None:
     """Guided one-minute screening.
 
-    Sit still with closed eyes, with electrodes at P3, P4 and Oz. The result is no diagnosis. If the
-    signal allows none, it says why, and the exit status is 3.
+    Sit still with closed eyes, with electrodes at P3, P4 and Oz. A borderline minute goes on for up
+    to three. The result is no diagnosis. If the signal allows none, it says why, and the exit
+    status is 3.
     """
     from trieeg.cli.commands.screen.run import run_screen
 

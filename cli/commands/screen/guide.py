@@ -1,4 +1,4 @@
-"""The steps of a live screening: contact, settling, collecting, and when to give up."""
+"""The steps of a live screening: contact, open eyes, settling, collecting, and when to give up."""
 
 import math
 from collections import Counter
@@ -13,9 +13,11 @@ from trieeg.dsp.screening.reasons import CONTACT_FAULTS, Reason, commonest
 from trieeg.dsp.screening.seconds import contact_fault
 from trieeg.stream import Chunk
 
-Step = Literal["contact", "settle", "collect"]
+Step = Literal["contact", "look", "settle", "collect"]
 
 HOLD_S = 5.0  # of steady contact before the eyes are closed, or of lost contact before a sound
+LOOK_S, _OBEY_S = 15, 2  # with open eyes, of which the first are for reading the instruction
+_SHORT_LOOK_S, _CLOSED_S = 12, 8  # the two parts of the settling time, if nobody is watching
 PATIENCE_S = 300  # for contact, and again from there for a full minute's result
 
 
@@ -24,7 +26,8 @@ class Guide:
 
     Args:
         attended: Whether someone is following the screen. Settling then starts when they are told
-            to close their eyes, and otherwise where the contact began, as it would in a file.
+            to close their eyes. Otherwise it starts where the contact began, as it would in a file,
+            and the eyes are open for its first part.
 
     Attributes:
         quality: By channel, or empty while there is no signal.
@@ -41,6 +44,8 @@ class Guide:
         self._steady_from = 0.0
         self._touched = 0.0  # when every electrode last had contact
         self._troubles: Counter[Reason] = Counter()
+        if self._began is None:
+            engine.screener.restart(self._settle, eyes_open=range(2 * PATIENCE_S))
 
     def push(self, chunk: Chunk, delay_s: float = 0.0) -> None:
         """`delay_s` is how far the present lies beyond this chunk."""
@@ -58,16 +63,20 @@ class Guide:
     def step(self) -> Step:
         if self._began is None:
             return "contact"
-        return "settle" if self.engine.t < self.engine.screener.plan.settle else "collect"
+        t, plan = self.engine.t, self.engine.screener.plan
+        return "look" if t < plan.eyes_open.stop else "settle" if t < plan.settle else "collect"
 
     @property
     def progress(self) -> tuple[int, int]:
         """Seconds done and seconds needed, in this step."""
         if self._began is None:
             return int(min(HOLD_S, max(0, self._touched - self._steady_from))), int(HOLD_S)
-        if self.step == "settle":
-            return max(0, int(self.engine.t) - self._began), self._settle
-        return self.engine.screener.collected, self.engine.screener.plan.seconds
+        plan = self.engine.screener.plan
+        if self.step == "collect":
+            return self.engine.screener.collected, plan.seconds
+        closed = max(self._began, plan.eyes_open.stop)
+        start, stop = (self._began, closed) if self.step == "look" else (closed, plan.settle)
+        return max(0, int(self.engine.t) - start), stop - start
 
     @property
     def lead_off(self) -> bool:
@@ -79,7 +88,8 @@ class Guide:
         """The time at which to give up."""
         if self._began is None:
             return PATIENCE_S
-        needed = self._settle + self.engine.screener.plan.seconds
+        plan = self.engine.screener.plan
+        needed = plan.settle - self._began + plan.seconds
         return self._began + max(PATIENCE_S, needed + PATIENCE_S - 80)
 
     def result(self) -> Screening:
@@ -97,6 +107,12 @@ class Guide:
         self._touched = t
         good = all(quality == "good" for quality in self.quality.values())
         if self._began is None and good and t - self._steady_from >= HOLD_S:
-            self._began = math.ceil(t + delay_s if self._attended else self._steady_from)
-            if self._began:
-                self.engine.screener.restart(self._began + self._settle)
+            self._begin(math.ceil(t + delay_s if self._attended else self._steady_from))
+
+    def _begin(self, now: int) -> None:
+        self._began, settled, looking = now, now + self._settle, range(0)
+        if self._attended:
+            settled, looking = settled + LOOK_S, range(now + _OBEY_S, now + LOOK_S)
+        elif self._settle >= _SHORT_LOOK_S + _CLOSED_S:
+            looking = range(now + _OBEY_S, now + _SHORT_LOOK_S)
+        self.engine.screener.restart(settled, eyes_open=looking)

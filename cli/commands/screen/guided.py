@@ -1,21 +1,21 @@
 """A live screening: on a screen of its own in a terminal, and as lines on stderr without one."""
 
-import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 
 from rich.live import Live
 
-from trieeg.cli.bedside.alarms.sound import play
+from trieeg.cli.bedside.alarms.sound import Speaker
+from trieeg.cli.bedside.awake import WakeLock
 from trieeg.cli.bedside.feed import Feed
 from trieeg.cli.bedside.signals import stop_on_signals
 from trieeg.cli.commands.screen import picture
 from trieeg.cli.commands.screen.guide import HOLD_S, Guide
-from trieeg.cli.writing.terminal import console
-from trieeg.cli.writing.text import printable
+from trieeg.cli.writing.terminal import console, tell
 from trieeg.dsp import Engine
 from trieeg.dsp.screening import Screening
 from trieeg.dsp.screening.reasons import Reason
+from trieeg.dsp.screening.result import FULL_S
 from trieeg.dsp.warmup import warm_up
 from trieeg.stream import Marker
 
@@ -23,26 +23,40 @@ _LONGEST_SILENCE_S = 60
 
 
 def guide_through(feed: Feed, engine: Engine, *, attended: bool) -> Screening:
-    guide = Guide(engine, attended=attended)
+    guide, speaker = Guide(engine, attended=attended), Speaker()
     stopped: list[bool] = []
-    with stop_on_signals(lambda: stopped.append(True)), feed:
+    awake = WakeLock() if engine.info.kind == "device" else nullcontext()
+    with stop_on_signals(lambda: stopped.append(True)), feed, awake:
         if attended:
             warm_up()  # so that nothing stalls once the eyes are closed
-        with (_screen if attended else _lines)(guide, feed) as draw:
+            speaker.check()
+        with _screen(guide, feed, speaker) if attended else _lines(guide, feed) as draw:
             _follow(feed, guide, draw, stopped)
         deserted = feed.silence_s > _LONGEST_SILENCE_S
-        if feed.recorder and guide.step != "contact":
-            settle = engine.screener.plan.settle
-            feed.recorder.mark(Marker(settle, f"Screening starts (--settle {settle})"))
+        if feed.recorder and guide.step == "collect":
+            for marker in _markers(engine):
+                feed.recorder.mark(marker)
     if engine.screener.first:
         result = engine.screener.first
     elif stopped or deserted:
-        result = engine.screener.refusal(Reason("stopped" if stopped else "no_data"))
+        cut_short = engine.screener.refusal(Reason("stopped" if stopped else "no_data"))
+        result = engine.screener.provisional or cut_short
     else:
         result = guide.result()
     if attended and not stopped:
-        _sound("low" if result.fd is None else "done")
+        _sound(speaker, "low" if result.fd is None else "done")
     return result
+
+
+def _markers(engine: Engine) -> Iterator[Marker]:
+    """With the options that score the recording again."""
+    plan, scored = engine.screener.plan, engine.screener.first or engine.screener.provisional
+    if plan.eyes_open:
+        yield Marker(plan.eyes_open.start, "Asked to keep the eyes open")
+        yield Marker(plan.eyes_open.stop, "Asked to close the eyes")
+    seconds = len(scored.used_seconds) if scored else plan.seconds
+    longer = "" if seconds == FULL_S else f" --seconds {seconds}"
+    yield Marker(plan.settle, f"Screening starts (--settle {plan.settle}{longer})")
 
 
 def _follow(feed: Feed, guide: Guide, draw: Callable[[], None], stopped: list[bool]) -> None:
@@ -60,16 +74,17 @@ def _now(guide: Guide, feed: Feed) -> float:
 
 
 @contextmanager
-def _screen(guide: Guide, feed: Feed) -> Iterator[Callable[[], None]]:
+def _screen(guide: Guide, feed: Feed, speaker: Speaker) -> Iterator[Callable[[], None]]:
     """The eyes are shut, so a lead that comes off is also heard."""
     called = False
 
     def draw() -> None:
         nonlocal called
-        live.update(picture.frame(guide, silent=feed.silent, now=_now(guide, feed)), refresh=True)
+        now, mute = _now(guide, feed), bool(speaker.problem)
+        live.update(picture.frame(guide, silent=feed.silent, mute=mute, now=now), refresh=True)
         calling = guide.step != "contact" and (guide.lead_off or feed.silence_s > HOLD_S)
         if calling and not called:
-            _sound("low")
+            _sound(speaker, "low")
         called = calling
 
     with Live(console=console(), screen=True, auto_refresh=False) as live:
@@ -82,11 +97,13 @@ def _lines(guide: Guide, feed: Feed) -> Iterator[Callable[[], None]]:
 
     def say(topic: str, line: str) -> None:
         if line and line != said.get(topic):
-            print(printable(line), file=sys.stderr)
+            tell(line)
         said[topic] = line
 
     def draw() -> None:
         say("step", picture.INSTRUCTIONS[guide.step].replace("the chime", "the result"))
+        if guide.engine.screener.provisional:
+            say(f"longer {guide.progress[1]}", picture.LONGER)
         if feed.silent:
             say("trouble", picture.NO_DATA)
         elif guide.trouble and (guide.lead_off or guide.step == "contact"):
@@ -102,6 +119,6 @@ def _lines(guide: Guide, feed: Feed) -> Iterator[Callable[[], None]]:
     yield draw
 
 
-def _sound(tune: str) -> None:
-    play(tune)
+def _sound(speaker: Speaker, tune: str) -> None:
+    speaker.play(tune)
     console().bell()

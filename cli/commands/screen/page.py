@@ -1,94 +1,70 @@
-"""The result as one page to take along."""
+"""The result to take along: a few lines for the family, then the evidence for the doctor."""
 
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
-import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-
-from trieeg.cli.commands.screen import words
+from trieeg.cli.commands.screen import plots, words
 from trieeg.cli.commands.screen.outcome import Outcome
+from trieeg.cli.reading.history import Entry
 from trieeg.cli.writing.report import figures
 from trieeg.cli.writing.report.page import write_page
 from trieeg.cli.writing.text import printable
-from trieeg.dsp.screening.reference import PUBLISHED, Group
+from trieeg.dsp.screening.evidence import evidence_of
+from trieeg.dsp.screening.reasons import Reason
+from trieeg.dsp.screening.reference import DIAGNOSES, PUBLISHED, sites
+from trieeg.dsp.screening.result import least_change
 
-_COLOURS = (figures.BLUE, figures.RED, figures.ORANGE, figures.GREEN, figures.PURPLE)
-_MARKERS = "os^Dv<>"
-_LEAST_MMSE_SD = 0.25  # a group that all scored 30 would be a line
+# The most of each that two sheets hold.
+_GROUPS, _EARLIER, _WARNINGS = 4, 5, 3
+_DPI = 150
 
 
-def write_result_page(path: Path, outcome: Outcome) -> None:
-    fd = outcome.result.fd if outcome.result.verdict else None
+def write_result_page(path: Path, outcome: Outcome, earlier: Sequence[Entry]) -> None:
+    result, evidence = outcome.result, evidence_of(outcome.scored)
+    names = _group_names(outcome) if result.verdict else {}
     write_page(
         path,
         "screening.html",
         outcome=outcome,
         words=words,
+        names=names,
         published=outcome.plan.calibration == PUBLISHED,
-        scale=fd is not None and figures.data_uri(_scale(outcome, fd), dpi=150),
-        maps=fd is not None and figures.data_uri(_maps(outcome, fd), dpi=150),
+        evidence=evidence,
+        signal=evidence and figures.data_uri(plots.signal(result, evidence), dpi=_DPI),
+        groups=names and figures.data_uri(plots.groups(outcome, names), dpi=_DPI),
+        rejected=_rejected(outcome),
+        earlier=[(entry, _change(entry, outcome)) for entry in earlier[-_EARLIER:]],
+        older=max(0, len(earlier) - _EARLIER),
+        warnings=outcome.warnings[:_WARNINGS],
     )
 
 
-def _style(position: int) -> dict[str, Any]:
-    return {
-        "color": _COLOURS[position % len(_COLOURS)],
-        "marker": _MARKERS[position % len(_MARKERS)],
-    }
+def _group_names(outcome: Outcome) -> dict[str, str]:
+    """Of the two that the cut-off parts, and the nearest others, as the doctor knows them."""
+    calibration, distances = outcome.plan.calibration, outcome.result.distances
+    parted = (calibration.case, calibration.control)
+    shown = sorted(distances, key=lambda name: (name not in parted, distances[name]))[:_GROUPS]
+    if calibration == PUBLISHED:
+        return {name: DIAGNOSES[name] for name in shown}
+    return {name: printable(name)[:30] for name in shown}
 
 
-def _label(group: Group) -> str:
-    return f"{printable(group.name)[:30]} ({group.people})"
+def _rejected(outcome: Outcome) -> str:
+    if not outcome.plan.reject:
+        return "Nothing was rejected, because the signal was not checked."
+    causes = [f"{lost} s ({Reason(code).note})" for code, lost in outcome.result.rejected.items()]
+    if not causes:
+        return f"Nothing was rejected after the first {outcome.plan.settle} s, which are skipped."
+    return f"Rejected, after the first {outcome.plan.settle} s: {', '.join(causes)}."
 
 
-def _scale(outcome: Outcome, fd: float) -> Figure:
-    result, groups = outcome.result, outcome.plan.calibration.groups
-    figure = figures.new_figure(9, 1.0 + 0.22 * len(groups))
-    axes = figure.subplots()
-    low, high = result.cutoff - result.uncertainty, result.cutoff + result.uncertainty
-    axes.axvspan(low, high, color="#e4e7eb")
-    axes.axvline(result.cutoff, color=figures.GREY, linestyle=":")
-    axes.errorbar(fd, 0, xerr=result.uncertainty, color="black", marker="*", markersize=14)
-    for row, group in enumerate(groups):
-        axes.errorbar(group.fd, row + 1, xerr=group.fd_sd, linewidth=2, **_style(row))
-    axes.set_yticks(range(len(groups) + 1), ["This result", *map(_label, groups)])
-    axes.set_ylim(len(groups) + 0.6, -0.7)
-    axes.set_xlabel("FD. Left of the grey band is positive. A group's bar spans two thirds of it.")
-    return figure
-
-
-def _maps(outcome: Outcome, fd: float) -> Figure:
-    result, groups = outcome.result, outcome.plan.calibration.groups
-    figure = figures.new_figure(9, 2.9)
-    plane, *others = figure.subplots(1, 1 + (outcome.mmse is not None), squeeze=False)[0]
-    for row, g in enumerate(groups):
-        _ellipses(plane, (g.d, g.f_hz), (g.d_sd, g.f_sd), g.correlation, row, _label(g))
-    plane.plot(result.d, result.f_hz, "k*", markersize=14, label="This result")
-    plane.set(title="The two indices", xlabel="d", ylabel="Mean frequency f (Hz)")
-    for axes in others:
-        for row, g in enumerate(groups):
-            if g.mmse is not None:
-                spreads = max(g.mmse_sd or 0, _LEAST_MMSE_SD), g.fd_sd
-                _ellipses(axes, (g.mmse, g.fd), spreads, 0, row, "")
-        axes.axhline(result.cutoff, color=figures.GREY, linestyle=":")
-        axes.plot(outcome.mmse, fd, "k*", markersize=14)
-        axes.set(title="FD against MMSE", xlabel="MMSE", ylabel="FD", xlim=(-1, 31))
-    figure.legend(loc="outside lower center", ncols=4)
-    return figure
-
-
-def _ellipses(
-    axes: Axes,
-    centre: tuple[float, float],
-    spreads: tuple[float, float],
-    correlation: float,
-    position: int,
-    label: str,
-) -> None:
-    angles, style = np.linspace(0, 2 * np.pi, 100), _style(position)
-    x, y = spreads[0] * np.cos(angles), spreads[1] * np.cos(angles - np.arccos(correlation))
-    for size in (1, 2):
-        axes.fill(centre[0] + size * x, centre[1] + size * y, color=style["color"], alpha=0.13)
-    axes.plot(*centre, linestyle="", label=label, **style)
+def _change(entry: Entry, outcome: Outcome) -> str:
+    result = outcome.result
+    if result.fd is None or result.reason_code in ("unchecked", "wrong_rate"):
+        return "–"
+    now = sites(result.channels), outcome.plan.calibration.name, result.cutoff
+    if (sites(entry.channels), entry.calibration, entry.cutoff) != now:
+        return "other electrodes or calibration"
+    change = result.fd - entry.fd
+    within = abs(change) <= least_change(entry.uncertainty, result.uncertainty)
+    return f"{change:+.2f}, {'within' if within else 'beyond'} the retest noise"

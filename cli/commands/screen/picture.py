@@ -26,17 +26,25 @@ PLACES = (
     ("clip", "On an earlobe. A ground lead, if there is one, goes on the other."),
 )
 INSTRUCTIONS = {
-    "contact": "Step 1 of 3: put the electrodes on. Part the hair, and wait for good contact.",
-    "settle": "Step 2 of 3: sit still and close your eyes. Keep them closed until the chime.",
-    "collect": "Step 3 of 3: measuring. Stay awake and still, with your eyes closed.",
+    "contact": "Step 1 of 4: put the electrodes on. Part the hair, and wait for good contact.",
+    "look": "Step 2 of 4: sit still with your eyes open, and rest them on this line.",
+    "settle": "Step 3 of 4: now close your eyes. Keep them closed until the chime.",
+    "collect": "Step 4 of 4: measuring. Stay awake and still, with your eyes closed.",
 }
+LONGER = "It needs another minute to be surer. Keep your eyes closed."
+_MUTE = "The chime may not sound here. Ask someone to watch the screen."
 NO_DATA = "NO DATA from the headset. Check that it is on, charged and in range."
 
-_UNITS = {"contact": "s of good contact", "settle": "s to settle", "collect": "clean seconds"}
+_UNITS = {
+    "contact": "s of good contact",
+    "look": "s with open eyes",
+    "settle": "s to settle",
+    "collect": "clean seconds",
+}
 _BAR = 40
 
 
-def frame(guide: Guide, *, silent: bool, now: float) -> RenderableType:
+def frame(guide: Guide, *, silent: bool, mute: bool, now: float) -> RenderableType:
     info, screener = guide.engine.info, guide.engine.screener
     title = Text(f"trieeg screening: {printable(info.name)}  ", "bold", no_wrap=True)
     if info.simulated:
@@ -54,10 +62,12 @@ def frame(guide: Guide, *, silent: bool, now: float) -> RenderableType:
         Text(INSTRUCTIONS[guide.step], "bold"),
         bar.append(f"] {done} of {needed} {_UNITS[guide.step]}"),
         Text(f"Ctrl-C stops. Time left to try: {clock(max(0, guide.deadline - now))}", "dim"),
-        Text(),
+        Text(_MUTE if mute else ""),
     ]
     if silent or guide.trouble:
         lines.append(Text(NO_DATA if silent else printable(guide.trouble), "bold dark_orange"))
+    elif screener.provisional:
+        lines.append(Text(LONGER))
     elif not screener.plan.calibration.holds_for(guide.engine.channels):
         wanted = ", ".join(screener.plan.calibration.channels)
         lines.append(Text(printable(f"These are not {wanted}, so there will be no verdict.")))

@@ -3,7 +3,6 @@
 import sys
 from dataclasses import replace
 from datetime import datetime
-from pathlib import Path
 
 import typer
 
@@ -24,7 +23,9 @@ from trieeg.dsp import Engine
 from trieeg.dsp.screening import Screening, ScreeningPlan
 from trieeg.dsp.screening.reasons import Reason
 from trieeg.dsp.screening.reference import PUBLISHED
+from trieeg.dsp.screening.result import FULL_S, LONGEST_GUIDED_S
 from trieeg.stream import InputError, NoResultError, Source
+from trieeg.stream.recording import RecorderStatus
 from trieeg.stream.selection import moved_electrodes
 
 
@@ -50,18 +51,29 @@ def run_screen(
     attended = not as_json and sys.stdout.isatty() and not console().is_dumb_terminal
     with flags.open(spec) as source:
         info = source.info
+        if info.kind != "file" and plan.seconds == FULL_S:
+            plan = replace(plan, longest=LONGEST_GUIDED_S)
         engine = Engine(info, channels=flags.channels, mains=flags.mains, screening=plan)
-        result, recording = _screen(source, engine, run, attended=attended)
+        result, recorder = _screen(source, engine, run, attended=attended)
     moved = moved_electrodes(info, engine.settings.selection)
-    for warning in (*info.warnings, *source.status.warnings, *moved):
+    unrecorded = [recorder.error] if recorder and recorder.error else []
+    warnings = (*info.warnings, *source.status.warnings, *moved, *unrecorded)
+    for warning in warnings:
         warn(warning)
-    if source.status.wrong_rate and result.verdict:
-        doubt = Reason("wrong_rate")
-        result = replace(
-            result, verdict=None, reason=str(doubt), reason_code=doubt.code, distances={}
-        )
-    when = info.start_time if info.kind == "file" else datetime.now().astimezone()
-    outcome = Outcome(result, engine.screener.plan, info, when, run.name, wanted.mmse, recording)
+    if source.status.wrong_rate and result.fd is not None and plan.reject:
+        result = result.withheld(Reason("wrong_rate"))
+    outcome = Outcome(
+        result,
+        engine.screener.plan,
+        info,
+        time=info.start_time if info.kind == "file" else datetime.now().astimezone(),
+        name=run.name,
+        mmse=wanted.mmse,
+        recording=recorder.path if recorder else None,
+        warnings=warnings,
+        scored=engine.screener.seconds_of(result),
+    )
+    earlier = _earlier(outcome) if wanted.html else []
     kept = _keep(outcome)
     if as_json:
         print(to_json(outcome.as_json()))
@@ -70,7 +82,7 @@ def run_screen(
     if wanted.html:
         from trieeg.cli.commands.screen.page import write_result_page
 
-        write_result_page(wanted.html, outcome)
+        write_result_page(wanted.html, outcome, earlier)
         tell(f"Wrote {wanted.html}")
     if outcome.result.fd is None:
         if attended:
@@ -80,18 +92,14 @@ def run_screen(
 
 def _screen(
     source: Source, engine: Engine, run: RunFlags, *, attended: bool
-) -> tuple[Screening, Path | None]:
-    """The result, and where the signal was recorded."""
+) -> tuple[Screening, RecorderStatus | None]:
+    """The result, and how its recording went."""
     if "fd" in engine.unavailable:
         return engine.screener.result(), None
     live = source.info.kind != "file"
     feed = Feed(source, plan_run(run, source.info, engine.settings, paced=live and attended))
     result = guide_through(feed, engine, attended=attended) if live else _read_through(feed, engine)
-    if not feed.recorder:
-        return result, None
-    if problem := feed.recorder.status.error:
-        warn(problem)
-    return result, feed.recorder.status.path
+    return result, feed.recorder.status if feed.recorder else None
 
 
 def _read_through(feed: Feed, engine: Engine) -> Screening:
@@ -110,6 +118,16 @@ def _read_through(feed: Feed, engine: Engine) -> Screening:
         return engine.screener.refusal(Reason("stopped"))
     engine.finish()
     return engine.screener.result()
+
+
+def _earlier(outcome: Outcome) -> list[history.Entry]:
+    """Without a name, nothing says that the history is this person's."""
+    if not (outcome.name or "").strip() or outcome.info.simulated:
+        return []
+    entries, problems = history.load()
+    for problem in problems:
+        warn(problem)
+    return [entry for entry in entries.values() if entry.is_of(outcome.name or "")]
 
 
 def _keep(outcome: Outcome) -> bool:

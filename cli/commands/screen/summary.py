@@ -28,11 +28,13 @@ def show(outcome: Outcome, out: Console, *, kept: bool) -> None:
         for line in _scale(outcome, result.fd, max(20, min(out.width, 80) - _LABEL - 3)):
             out.print(line, no_wrap=True, crop=True)
     out.print()
-    say(" ".join(words.meaning(outcome)))
+    for paragraph in words.meaning(outcome):
+        say(paragraph)
     if result.fd is not None:
-        say(words.advice(outcome), "bold")
-        say(words.nearest(outcome), "dim")
+        say(words.nearest(outcome, {name: name for name in result.distances}), "dim")
         say(words.details(outcome), "dim")
+        # A small terminal has scrolled past the headline by now.
+        say(f"{(result.verdict or 'no verdict').upper()}. {words.advice(outcome)}", "bold")
     if kept:
         say("Kept in the history. See it with: trieeg history")
     if outcome.recording:

@@ -1,6 +1,10 @@
 """A result in plain words, for the terminal and the page alike. None of them names a diagnosis."""
 
+from collections.abc import Iterator, Mapping
+
 from trieeg.cli.commands.screen.outcome import Outcome
+from trieeg.cli.writing.text import number
+from trieeg.dsp.screening.alpha import REACTION_DB, SLOWED_DB
 from trieeg.dsp.screening.reference import PUBLISHED
 
 SIMULATED = "SIMULATED signal: this is a demonstration, and says nothing about any person."
@@ -19,8 +23,19 @@ _MEANINGS = {
     "negative": "Most healthy older people score above the cut-off. That rules nothing "
     "out: a third or more of the patients tested also scored above it. This is not a "
     "diagnosis.",
-    "borderline": "The score is nearer the cut-off than two minutes of one person usually are to "
-    "each other, so a repeat could fall on either side. It is not a diagnosis.",
+    "borderline": "The score is nearer the cut-off than two measurements of one person usually "
+    "are to each other, so a repeat could fall on either side. It is not a diagnosis.",
+}
+# By FD's verdict, and whether the second measure is slowed.
+_TOGETHER = {
+    ("positive", True): "The two measures agree, so chance is a less likely cause.",
+    ("positive", False): "The two measures disagree, so this result is less sure. Repeat it on "
+    "another day.",
+    ("negative", False): "The two measures agree.",
+    ("negative", True): "The two measures disagree. The result stays negative, but if a repeat is "
+    "slowed too, tell a doctor.",
+    ("borderline", True): "That leans toward positive, and does not settle it.",
+    ("borderline", False): "That leans toward negative, and does not settle it.",
 }
 _ADVICE = {
     "positive": "See a doctor, and take this result along.",
@@ -52,7 +67,7 @@ def meaning(outcome: Outcome) -> list[str]:
     """Paragraphs on what the result does and does not mean."""
     result, calibration = outcome.result, outcome.plan.calibration
     if result.verdict is None:
-        return [result.reason or "", *_caveats(outcome)]
+        return [result.reason or "", *_short(outcome)]
     first = _MEANINGS[result.verdict]
     if calibration != PUBLISHED and result.verdict != "borderline":
         side = calibration.case if result.verdict == "positive" else calibration.control
@@ -61,7 +76,10 @@ def meaning(outcome: Outcome) -> list[str]:
             f"group '{calibration.control}', and this score lies on the side of '{side}'. It is "
             "not a diagnosis, and rules nothing out."
         )
-    return [first, *_caveats(outcome)]
+    return [
+        *filter(None, (first, _second_measure(outcome), " ".join(_eyes(outcome)))),
+        *_short(outcome),
+    ]
 
 
 def advice(outcome: Outcome) -> str:
@@ -71,12 +89,14 @@ def advice(outcome: Outcome) -> str:
     return _ADVICE[verdict or "negative"]
 
 
-def nearest(outcome: Outcome) -> str:
-    """The Mahalanobis view, or nothing where there is none."""
+def nearest(outcome: Outcome, names: Mapping[str, str]) -> str:
+    """The Mahalanobis view of these groups, or nothing where there is none."""
     distances = sorted(outcome.result.distances.items(), key=lambda item: item[1])
     if not distances:
         return ""
-    listed = "; ".join(f"{name}: {distance:.1f}" for name, distance in distances)
+    listed = "; ".join(
+        f"{names[key]}: {distance:.1f}" for key, distance in distances if key in names
+    )
     far = " It is typical of none." if distances[0][1] > _FAR else ""
     return f"Distance from each group (Mahalanobis; under 2 is typical of it). {listed}.{far}"
 
@@ -84,26 +104,56 @@ def nearest(outcome: Outcome) -> str:
 def details(outcome: Outcome) -> str:
     result, used = outcome.result, outcome.result.used_seconds
     return (
-        f"d {result.d:.2f}, S {result.s:.2f}, SD {result.sd:.2f}, f {result.f_hz:.2f} Hz, from "
-        f"{len(used)} s between {used[0]} and {used[-1] + 1} s on {', '.join(result.channels)}."
+        f"d {result.d:.2f}, S {result.s:.2f}, SD {result.sd:.2f}, f {result.f_hz:.2f} Hz, ratio "
+        f"{number(result.alpha_theta_db, 1)} dB, from {len(used)} s between {used[0]} and "
+        f"{used[-1] + 1} s on {', '.join(result.channels)}."
     )
 
 
-def _caveats(outcome: Outcome) -> list[str]:
-    result, caveats = outcome.result, []
-    if result.rhythm_hz is not None and result.rhythm_db is not None:
-        faults = (("weak", result.rhythm_db < _WEAK_DB), ("slow", result.rhythm_hz < _SLOW_HZ))
-        found = " and ".join(word for word, present in faults if present)
-        if found or result.verdict in ("positive", "borderline"):
-            caveats.append(
-                (f"The resting rhythm (alpha) was {found}. " if found else "")
-                + "Open eyes or drowsiness give the same picture, so if either is possible, "
-                "repeat it wide awake with the eyes closed."
-                + (" If it stays so, tell a doctor." if result.verdict == "negative" else "")
-            )
-    if result.short and result.fd is not None:
-        caveats.append(
-            f"This was a short screening of {outcome.plan.seconds} s, and is less certain than "
+def _second_measure(outcome: Outcome) -> str:
+    result = outcome.result
+    if result.slowed is None or result.verdict is None:
+        return ""
+    found = (
+        f"A second measure, the alpha-theta ratio, is {'' if result.slowed else 'not '}slowed: "
+        f"{result.alpha_theta_db:.1f} dB, where under {SLOWED_DB:g} is slowed."
+    )
+    if outcome.plan.calibration != PUBLISHED:  # its positive may be any group
+        return found
+    return f"{found} {_TOGETHER[result.verdict, result.slowed]}"
+
+
+def _eyes(outcome: Outcome) -> Iterator[str]:
+    """Whether the eyes were closed, and what else could explain a poor result."""
+    result, rise = outcome.result, outcome.result.reactivity_db
+    reacted = rise is not None and rise > REACTION_DB
+    if reacted:
+        yield f"Alpha rose by {rise:.1f} dB when the eyes closed, as it should."
+    elif rise is not None:
+        yield (
+            f"Alpha did not react to closing the eyes ({rise:+.1f} dB), so the eyes may have been "
+            "open. Some people react little."
+        )
+    elif outcome.plan.eyes_open:
+        yield "The step with open eyes was too disturbed to show how alpha reacts."
+    if result.slowed and not reacted:
+        yield "Open eyes alone make half of adults read as slowed."
+    faults = (
+        ("weak", (result.rhythm_db or _WEAK_DB) < _WEAK_DB),
+        ("slow", (result.rhythm_hz or _SLOW_HZ) < _SLOW_HZ),
+    )
+    if found := " and ".join(word for word, present in faults if present):
+        yield f"The resting rhythm was {found}."
+    if found or result.slowed or result.verdict != "negative":
+        cause = "Drowsiness gives" if reacted else "Open eyes or drowsiness give"
+        yield f"{cause} the same picture: if in doubt, repeat it wide awake with the eyes closed."
+    if found and result.verdict == "negative" and not result.slowed:
+        yield "If it stays so, tell a doctor."
+
+
+def _short(outcome: Outcome) -> Iterator[str]:
+    if outcome.result.short and outcome.result.fd is not None:
+        yield (
+            f"This was a short screening of {outcome.seconds} s, and is less certain than "
             "the method's 60 s."
         )
-    return caveats

@@ -3,6 +3,7 @@
 import base64
 import io
 import warnings
+from typing import Any
 
 import matplotlib as mpl
 from matplotlib.figure import Figure
@@ -16,6 +17,12 @@ BLUE, ORANGE, GREEN, RED, PURPLE, GREY = (
     "#cc79a7",
     "#6b7280",
 )
+
+
+def group_style(position: int) -> dict[str, Any]:
+    """A colour and a marker, so that groups stay apart in grey too."""
+    colours, markers = (BLUE, RED, ORANGE, GREEN, PURPLE), "os^Dv<>"
+    return {"color": colours[position % len(colours)], "marker": markers[position % len(markers)]}
 
 
 def new_figure(width: float, height: float) -> Figure:

@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 from support.screening import engine_for, screened, simulated
-from trieeg.dsp.calibration import accuracy, cohort, discriminant, triplets
+from trieeg.dsp.calibration import accuracy, cohort, differences, discriminant, triplets, variants
 from trieeg.dsp.calibration.cohort import Contrast, Person
 from trieeg.dsp.screening.indices import Indices
 from trieeg.stream import Chunk, NoResultError
@@ -21,6 +21,42 @@ def test_the_cutoff_is_where_the_curves_cross():
     scores = np.array([1, 2, 3, 5, 4, 6, 7, 8.0])
     assert accuracy.crossing(scores, np.arange(8) < 4) == 4.5
     assert accuracy.crossing(np.array([1, 2, 8, 9.0]), np.arange(4) < 2) == 5
+
+
+def test_a_cutoff_for_a_specificity_is_the_highest_that_keeps_it():
+    scores, is_case = np.array([1, 2, 3, 5, 4, 6, 7, 8.0]), np.arange(8) < 4
+    assert [accuracy.cutoff_for(scores, is_case, each) for each in (1, 0.8, 0.75)] == [
+        3.5,
+        3.5,
+        5.5,
+    ]
+
+
+def test_steel_dwass_is_mann_whitney_for_two_and_allows_for_more():
+    a, b = np.random.default_rng(0).integers(0, 9, (2, 12)) + np.array([[0], [2]])
+    plain = stats.mannwhitneyu(a, b, use_continuity=False, method="asymptotic").pvalue
+    assert differences.steel_dwass(a, b, 2)[1] == pytest.approx(plain)
+    assert plain < differences.steel_dwass(a, b, 3)[1] < 3 * plain
+    assert differences.steel_dwass([1, 1], [1, 1], 3) == (0, 1)
+
+
+def test_every_pair_of_three_groups_is_tested():
+    people = people_of(np.random.default_rng(0), shift=1)
+    people += [Person("twin", each.indices) for each in people if each.group == "well"]
+    found = differences.differences(people, Contrast("ill", "well"))
+    apart = {d.groups: d.p < 0.05 for d in found if (d.test, d.index) == ("Steel-Dwass", "f_hz")}
+    assert apart == {("ill", "well"): True, ("ill", "twin"): True, ("well", "twin"): False}
+
+
+def test_the_methods_own_length_and_band_give_its_own_values():
+    engine = engine_for(settle=4, seconds=30)
+    engine.push(Chunk(0, simulated(37)))
+    result = engine.screener.result()
+    seconds = engine.screener.seconds_of(result)
+    assert variants.fd_by_length(seconds)[30] == result.fd
+    by_band = variants.f_by_band(seconds)
+    assert by_band[6, 13] == pytest.approx(result.f_hz)
+    assert all(low < hz < high for (low, high), hz in by_band.items())
 
 
 def test_intervals_cover_the_truth_and_stay_wide_for_a_few():

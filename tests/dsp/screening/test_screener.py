@@ -1,5 +1,6 @@
 import gc
 import tracemalloc
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -124,6 +125,26 @@ def test_borderline_spans_the_cutoff_and_widens_for_a_short_screening():
     verdicts = [ScreeningPlan().verdict(fd) for fd in (2.3, 2.32, 2.68, 2.7)]
     assert verdicts == ["positive", "borderline", "borderline", "negative"]
     assert ScreeningPlan(seconds=30).verdict(2.3) == "borderline"
+    assert ScreeningPlan(seconds=180).verdict(2.32) == "positive"
+
+
+@pytest.mark.parametrize(("length", "used"), [(200, 180), (130, 120), (100, 60)])
+def test_a_borderline_window_grows_for_as_long_as_there_is_signal(length, used):
+    eeg, wide = simulated(length), replace(PUBLISHED, retest_sd=5)
+    result = screened(eeg, settle=6, calibration=wide, longest=180)
+    assert (result.verdict, len(result.used_seconds)) == ("borderline", used)
+    assert result == screened(eeg, settle=6, calibration=wide, seconds=used)
+
+
+def test_a_clear_minute_does_not_grow():
+    assert len(screened(simulated(130), settle=6, longest=180).used_seconds) == 60
+
+
+def test_a_spoilt_second_minute_leaves_the_first():
+    eeg, wide = simulated(130), replace(PUBLISHED, retest_sd=5)
+    eeg[:, span(70, 130)] = noise(np.random.default_rng(0), (3, 60 * RATE), RATE, rms_uv=5)
+    result = screened(eeg, settle=6, calibration=wide, longest=180)
+    assert (result.verdict, result.used_seconds) == ("borderline", tuple(range(6, 66)))
 
 
 @pytest.mark.parametrize(

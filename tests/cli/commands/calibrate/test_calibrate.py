@@ -5,7 +5,7 @@ import pytest
 
 from support.command import strict_json
 from support.recordings import write_edf
-from support.screening import SITES, noise, simulated
+from support.screening import SITES, noise, simulated, write_misstamped
 from trieeg.cli.reading.calibration_file import read_calibration, write_calibration
 from trieeg.dsp.screening.reference import PUBLISHED
 from trieeg.stream import InputError, NoResultError
@@ -49,7 +49,11 @@ def test_a_cohort_gives_a_calibration_that_screen_uses(trieeg, cohort, tmp_path)
     assert [person["fd"] is None for person in found["people"]] == [False] * 8 + [True]
     assert found["accuracy"]["fd"]["auc"]["low"] < found["accuracy"]["fd"]["auc"]["value"] == 1
     assert len(found["triplets"]) == 4
-    assert "data:image/png" in page.read_text()
+    assert page.read_text().count("data:image/png") == 2
+    assert [(each["seconds"], each["people"]) for each in found["lengths"]] == [(10, 8), (30, 8)]
+    by_band = {tuple(each["band_hz"]): each["auc"] for each in found["bands"]}
+    assert (len(by_band), by_band[6, 13]) == (8, found["accuracy"]["f"]["auc"])
+    assert found["accuracy"]["alpha_theta"]["cutoff"] == 2
 
     screen = ("screen", cohort.parent / "0.edf", *SHORT, "--calibration", made)
     with pytest.raises(InputError, match="--age"):
@@ -65,6 +69,25 @@ def test_a_cohort_gives_a_calibration_that_screen_uses(trieeg, cohort, tmp_path)
 def test_any_two_groups_can_be_compared(trieeg, cohort):
     said = trieeg("calibrate", cohort, *SHORT, "--case", "healthy", "--control", "slowed")
     assert "Accuracy: healthy (4) against slowed (4)" in said
+
+
+def test_a_cutoff_keeps_the_specificity_that_is_asked_for(trieeg, cohort):
+    options = ("--specificity", 75, "--published-weights", "--json")
+    found = strict_json(trieeg("calibrate", cohort, *SHORT, *options))
+    healthy = sorted(p["fd"] for p in found["people"] if p["group"] == "healthy" and p["fd"])
+    assert healthy[0] < found["calibration"]["cutoff"] < healthy[1]
+    with pytest.raises(InputError, match="--specificity"):
+        trieeg("calibrate", cohort, "--specificity", 9)
+
+
+def test_doubts_about_recordings_are_told_and_a_doubted_rate_is_left_out(trieeg, cohort):
+    write_misstamped(cohort.parent / "fast.csv", simulated(37))
+    table = cohort.with_name("doubted.csv")
+    table.write_text(cohort.read_text("utf-8-sig") + "\nfast.csv;healthy")
+    found = strict_json(trieeg("calibrate", table, *SHORT, "--rate", 250, "--json"))
+    last = found["people"][-1]
+    assert (last["fd"], "another rate" in last["reason"]) == (None, True)
+    assert f"fast.csv: {last['warnings'][0]}" in found["warnings"]
 
 
 def test_a_cohort_without_scores_says_why(trieeg, cohort):
@@ -93,17 +116,31 @@ def test_a_bad_table_is_refused_with_its_cause(trieeg, cohort, text, message):
         trieeg("calibrate", cohort.parent / "bad.csv")
 
 
-def test_version_1_is_read_and_written_alike(tmp_path):
+def version_2(ratio, accuracy):
+    added = {"alpha_theta_db": ratio, "alpha_theta_sd": ratio}
+    groups = [group | added for group in VERSION_1["groups"]]
+    return VERSION_1 | {
+        "version": 2,
+        "groups": groups,
+        "sensitivity": accuracy,
+        "specificity": accuracy,
+    }
+
+
+@pytest.mark.parametrize(
+    ("stored", "written"), [(VERSION_1, version_2(None, None)), (version_2(3.5, 0.75),) * 2]
+)
+def test_each_version_is_read_whole(tmp_path, stored, written):
     path = tmp_path / "c.json"
-    path.write_text(json.dumps(VERSION_1))
+    path.write_text(json.dumps(stored))
     write_calibration(path, read_calibration(path))
-    assert json.loads(path.read_text()) == VERSION_1
+    assert json.loads(path.read_text()) == written
 
 
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"version": 2}, "newer trieeg"),
+        ({"version": 3}, "newer trieeg"),
         ({"format": "other"}, "not a trieeg calibration"),
         ({"cutoff": float("nan")}, "cutoff is missing or not valid"),
         ({"weights": {"s": 1}}, "sd is missing"),
@@ -119,7 +156,7 @@ def test_a_bad_calibration_is_refused(tmp_path, change, message):
 
 def test_a_newer_calibration_is_never_overwritten(trieeg, cohort, tmp_path):
     path = tmp_path / "c.json"
-    path.write_text(text := json.dumps(VERSION_1 | {"version": 2}))
+    path.write_text(text := json.dumps(VERSION_1 | {"version": 3}))
     with pytest.raises(InputError, match="newer trieeg"):
         trieeg("calibrate", cohort, *SHORT, "--output", path)
     assert path.read_text() == text
@@ -130,6 +167,11 @@ def test_the_real_cohort_gives_the_built_in_groups_and_its_accuracy(trieeg, data
     found = strict_json(output)
     assert sum(person["verdict"] is not None for person in found["people"]) >= 55
     assert found["accuracy"]["published"]["auc"]["value"] >= 0.80
+    assert found["accuracy"]["alpha_theta"]["auc"]["value"] == pytest.approx(0.87, abs=0.03)
+    on_the_page = {"fd": (15 / 22, 14 / 20), "published": (14 / 22, 15 / 20)}
+    for name, shares in on_the_page.items():
+        accuracy = found["accuracy"][name]
+        assert (accuracy["sensitivity"]["value"], accuracy["specificity"]["value"]) == shares
     groups = {group["name"]: group for group in found["calibration"]["groups"]}
     for name, built_in in zip(("control", "AD", "FTD"), PUBLISHED.groups, strict=True):
         assert groups[name] == pytest.approx(vars(built_in) | {"name": name}, abs=0.006)

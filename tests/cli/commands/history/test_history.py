@@ -4,6 +4,7 @@ import json
 import pytest
 
 from support.command import strict_json
+from trieeg.cli.reading import history
 from trieeg.stream import InputError
 
 VERSION_1 = {
@@ -27,6 +28,7 @@ VERSION_1 = {
     "source": "Cyton",
     "recording": None,
 }
+ADDED = {"alpha_theta_db": 1.4, "slowed": True, "reactivity_db": 6.0}
 
 
 @pytest.fixture
@@ -49,7 +51,16 @@ def test_an_empty_history_says_how_to_start(trieeg):
 def test_version_1_reads_back_whole(trieeg, keep):
     keep()
     [entry] = strict_json(trieeg("history", "--json"))["screenings"]
-    assert {"format": "trieeg-screening", "version": 1} | entry == VERSION_1
+    assert {"format": "trieeg-screening", "version": 1} | entry == VERSION_1 | dict.fromkeys(ADDED)
+
+
+def test_version_2_is_read_written_and_shown(trieeg, keep):
+    path = keep(version=2, **ADDED)
+    [entry] = history.load()[0].values()
+    path.unlink()
+    history.add(entry)
+    assert json.loads(path.read_text()) == VERSION_1 | {"version": 2} | ADDED
+    assert "negative     1.4*" in trieeg("history")
 
 
 @pytest.mark.parametrize(("fd", "words"), [(2.8, "within the retest noise"), (2.6, "see a doctor")])
@@ -89,7 +100,7 @@ def test_deletion_asks_and_takes_only_what_was_named(trieeg, keep):
 
 
 @pytest.mark.parametrize(
-    "change", [{"version": 2}, {"fd": "high"}, {"time": "soon"}, {"channels": []}]
+    "change", [{"version": 3}, {"slowed": 1}, {"fd": "high"}, {"time": "soon"}, {"channels": []}]
 )
 def test_a_newer_or_damaged_entry_is_left_alone_and_costs_no_other(trieeg, keep, change):
     keep()
