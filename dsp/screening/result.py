@@ -112,8 +112,10 @@ class Screening:
     interference_hz: float | None = None
     rejected: Mapping[str, int] = field(default_factory=dict)
 
-    def withheld(self, why: Reason) -> "Screening":
-        """The numbers alone."""
+    def doubted(self, why: Reason) -> "Screening":
+        """The numbers alone. Where there were none to trust, the doubt comes before that reason."""
+        if self.fd is None or self.reason_code == "unchecked":
+            return replace(self, reason=f"{why} {self.reason}")
         return replace(
             self, verdict=None, slowed=None, distances={}, reason=str(why), reason_code=why.code
         )

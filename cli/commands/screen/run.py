@@ -60,8 +60,8 @@ def run_screen(
     warnings = (*info.warnings, *source.status.warnings, *moved, *unrecorded)
     for warning in warnings:
         warn(warning)
-    if source.status.wrong_rate and result.fd is not None and plan.reject:
-        result = result.withheld(Reason("wrong_rate"))
+    if source.status.wrong_rate:
+        result = result.doubted(Reason("wrong_rate"))
     outcome = Outcome(
         result,
         engine.screener.plan,

@@ -84,6 +84,8 @@ def test_a_file_whose_rate_is_doubted_gets_no_verdict_and_its_warning(trieeg, tm
         "wrong_rate",
     )
     assert "300" in " ".join(result["warnings"])
+    with pytest.raises(NoResultError, match=r"another rate.*too little clean signal"):
+        trieeg("screen", path, "--rate", 250)
 
 
 def test_too_few_channels_and_a_page_over_the_recording_are_refused(trieeg, tmp_path):
@@ -177,7 +179,7 @@ def test_a_borderline_minute_goes_on_live_and_not_in_a_file(trieeg, tmp_path):
 
 def test_a_headset_at_another_rate_than_it_declares_gets_no_verdict(trieeg, tmp_path):
     with Sender(tmp_path / "sender", simulated(100), true_rate=750, labels=SITES):
-        done = run("screen", "lsl", "--no-record", "--json")
+        done = run("screen", "lsl", "--no-record", "--settle", 80, "--json")
     result = strict_json(done.stdout)
     assert (result["verdict"], result["reason_code"]) == (None, "wrong_rate")
     assert re.search(r"--rate 7\d\d", done.stderr)
