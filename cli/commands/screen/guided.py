@@ -13,6 +13,7 @@ from trieeg.cli.commands.screen import picture
 from trieeg.cli.commands.screen.guide import HOLD_S, Guide
 from trieeg.cli.writing.terminal import console, tell
 from trieeg.dsp import Engine
+from trieeg.dsp.grid import HOP_S
 from trieeg.dsp.screening import Screening
 from trieeg.dsp.screening.reasons import Reason
 from trieeg.dsp.screening.result import FULL_S
@@ -76,12 +77,14 @@ def _now(guide: Guide, feed: Feed) -> float:
 @contextmanager
 def _screen(guide: Guide, feed: Feed, speaker: Speaker) -> Iterator[Callable[[], None]]:
     """The eyes are shut, so a lead that comes off is also heard."""
-    called = False
+    called, drawn = False, -1
 
     def draw() -> None:
-        nonlocal called
+        nonlocal called, drawn
         now, mute = _now(guide, feed), bool(speaker.problem)
-        live.update(picture.frame(guide, silent=feed.silent, mute=mute, now=now), refresh=True)
+        if (hop := int(now / HOP_S)) != drawn:  # a headset may send a chunk for every sample
+            live.update(picture.frame(guide, silent=feed.silent, mute=mute, now=now), refresh=True)
+            drawn = hop
         calling = guide.step != "contact" and (guide.lead_off or feed.silence_s > HOLD_S)
         if calling and not called:
             _sound(speaker, "low")
