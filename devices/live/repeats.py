@@ -17,6 +17,9 @@ _PROBES = 16
 class Repeats:
     """Withholds a channel while it repeats, bit for bit, what it sent a little earlier.
 
+    One channel among live ones must do so for twice as long: an amplifier that recovers from an
+    overload, as in a seizure, can take the same path each time for over a second.
+
     Attributes:
         channels: The labels of those that are repeating.
         total: Whether no other channel carries EEG. Then the samples are a gap, and else NaN.
@@ -31,6 +34,7 @@ class Repeats:
         self._buffer = np.empty((self._rows.size, 2 * self._span))
         self._filled = self._unsearched = 0
         self._periods = np.zeros(self._rows.size, int)
+        self._since = np.zeros(self._rows.size, int)  # samples since each period was found
         self.channels: tuple[str, ...] = ()
         self.total = False
 
@@ -43,7 +47,7 @@ class Repeats:
                 continue
             if self.channels:
                 data = data.copy()
-                data[self._rows[self._periods > 0]] = np.nan
+                data[self._withheld()] = np.nan
             yield Chunk(chunk.start + first, data)
 
     def _follow(self, data: Floats) -> None:
@@ -52,6 +56,7 @@ class Repeats:
         for row in np.flatnonzero(self._periods):
             if not _repeats(history[row], self._periods[row], count):
                 self._periods[row], self.total = 0, False
+        self._since = np.where(self._periods, self._since + count, 0)
         self._unsearched += count
         if self._unsearched >= self._match // 2 and history.shape[1] > self._match:
             self._unsearched = 0
@@ -59,7 +64,11 @@ class Repeats:
                 self._periods[row] = _period(history[row], self._match)
             others = history[self._periods == 0, -self._match :]
             self.total = bool(self._periods.any()) and not any(map(_intricate, others))
-        self.channels = tuple(self._labels[row] for row in self._rows[self._periods > 0])
+        self.channels = tuple(self._labels[row] for row in self._withheld())
+
+    def _withheld(self) -> list[int]:
+        sure = self._periods > 0 if self.total else self._since >= self._match
+        return list(self._rows[sure])
 
     def _append(self, data: Floats) -> Floats:
         if self._filled + data.shape[1] > self._buffer.shape[1]:

@@ -66,7 +66,7 @@ class Ranges:
             return []
         sizes = {row: _size(record[row]) for row in self._free}
         if tiny := [sizes[row][0] < _TINY_UV for row in self._voters if sizes[row][0]]:
-            self._ordinary += -1 if 2 * sum(tiny) > len(tiny) else 1
+            self._ordinary += -1 if 2 * sum(tiny) >= len(tiny) else 1
             self._ordinary = max(self._ordinary, -_DOUBT_RECORDS)
         signals, before = list(self.header.signals), dict[float, int]()
         for row, (spread, peak) in sizes.items():

@@ -47,8 +47,14 @@ def test_a_counter_and_a_dead_input_do_not_hide_a_repeat():
 def test_one_channel_that_repeats_costs_only_itself():
     data = stuck(noise(SAMPLES.size), RATE, rows=1)
     out = sifted(data)
-    assert np.isnan(out[1, STALE + 2 * RATE : FRESH - RATE]).all()
+    assert np.isnan(out[1, STALE + 3 * RATE : FRESH - RATE]).all()
     assert np.array_equal(out[::2], data[::2])
+
+
+def test_one_channel_may_take_the_same_path_twice_for_a_moment():
+    data = noise(SAMPLES.size)
+    data[0, STALE : STALE + 450] = data[0, STALE - 1000 : STALE - 550]
+    assert np.array_equal(sifted(data), data)
 
 
 def test_what_repeats_honestly_is_kept():
