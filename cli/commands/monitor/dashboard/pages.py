@@ -2,6 +2,7 @@
 
 import textwrap
 from itertools import zip_longest
+from urllib.parse import urlsplit
 
 from trieeg.cli.commands.monitor.dashboard.drawing import BLUE, CAUTION, MUTED, TEXT, Line
 from trieeg.cli.commands.monitor.dashboard.value_panels import event_style
@@ -43,9 +44,12 @@ def phone_page(view: View, width: int, height: int) -> list[Line]:
     address = [url[n : n + width] for n in range(0, len(url), width)]
     codes = (qr_lines(url, border) for border in (4, 2, 1))
     code = next((c for c in codes if len(address) + len(c) <= height and len(c[0]) < width), [])
+    if urlsplit(url).hostname in ("127.0.0.1", "localhost", "::1"):
+        advice = "Only this computer can open it. For a phone, give --web 0.0.0.0:PORT."
+    else:
+        advice = "Scan the code with a phone." if code else "A larger window shows a QR code."
     parts = (
-        "This is the carer's page. "
-        + ("Scan the code with a phone." if code else "A larger window shows a QR code."),
+        f"This is the carer's page. {advice}",
         "Whoever has its address can see the signal and silence the alarms.",
         "Esc goes to the monitor, and w comes back here.",
     )
