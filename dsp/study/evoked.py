@@ -2,14 +2,15 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from trieeg.dsp.study.epochs import Epochs, cut, distance, require_rate, zero_phase
-from trieeg.dsp.study.high_frequency import HighFrequency, high_frequency, why_no_high_frequency
+from trieeg.dsp.study.high_frequency import high_frequency, why_no_high_frequency
 from trieeg.dsp.study.hum import without_hum
-from trieeg.dsp.study.montage import Mask, contacts, filled
+from trieeg.dsp.study.montage import contacts, filled
+from trieeg.dsp.study.peaks import ARTEFACT_S, Response, with_peaks
 from trieeg.dsp.study.permutation import flip_test, shuffle_test
 from trieeg.dsp.study.recording import Excerpt, Recording
 from trieeg.dsp.study.statistics import ALPHA
@@ -18,53 +19,12 @@ from trieeg.stream.types import Floats
 
 MIN_MARKERS = 10
 MAX_KINDS = 20
-ARTEFACT_S = 0.01  # on each side of a marker
 CONTRAST_BAND_HZ = (1.0, 30.0)
-_WINDOWS_S = {"early": (ARTEFACT_S, 0.05), "late": (0.05, 0.3), "slow": (0.3, np.inf)}
 _SPAN_S, _CONTRAST_SPAN_S, _LEAST_SPAN_S = 0.3, 0.8, 0.03
 _MIN_RATE_HZ = 200.0
 _MARGIN_S = 2.0
 _OUTLIER = 3.0  # times the median epoch's largest value
-_OVER_LOCKED = 2.0
 _PAIR = re.compile(r"[^\W_]+'?\d+\s*-\s*[^\W_]+'?\d+")
-
-
-@dataclass(frozen=True, kw_only=True)
-class Peak:
-    """The largest turning point of a window: among those that pass the test, if any does."""
-
-    ms: float
-    uv: float
-    t: float
-    p: float
-    found: bool
-
-
-@dataclass(frozen=True, kw_only=True, eq=False)
-class Response:
-    """One average, or the difference of two. `uv` holds it by channel, at the times `ms`.
-
-    Attributes:
-        peaks: By channel, then `early` (10 to 50 ms), `late` (to 300) and `slow` (beyond).
-        stimulated: Channels left out because the marker names their contacts.
-        locked: Channels whose average is not flat before the marker either. Mains, drift or the
-            last response is then locked to the markers, and a peak must stand clear of that too.
-    """
-
-    found: bool
-    trials: int
-    dropped: int
-    dead: tuple[str, ...]
-    stimulated: tuple[str, ...]
-    locked: tuple[str, ...]
-    peaks: Mapping[str, Mapping[str, Peak]]
-    ms: Floats
-    uv: Mapping[str, Floats]
-    high_frequency: HighFrequency | None = None
-    error_uv: Floats = field(repr=False)
-
-    def answering(self) -> list[str]:
-        return [name for name, each in self.peaks.items() if any(p.found for p in each.values())]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -145,7 +105,7 @@ def _average(
     stimulated = _stimulated(kind, recording.names)
     epochs = _levelled(epochs, stimulated)
     trials, after = epochs.data, epochs.t >= ARTEFACT_S
-    response = _response(
+    response = with_peaks(
         epochs,
         stimulated,
         trials.mean(axis=0, dtype=float),
@@ -187,7 +147,7 @@ def _contrast(
         groups.append(epochs.data[own])
     first, second = groups
     after = epochs.t >= ARTEFACT_S
-    response = _response(
+    response = with_peaks(
         epochs,
         stimulated,
         first.mean(axis=0, dtype=float) - second.mean(axis=0, dtype=float),
@@ -213,46 +173,3 @@ def _levelled(epochs: Epochs, stimulated: tuple[str, ...]) -> Epochs:
     data = epochs.data[:, rows]
     data -= data[..., epochs.t < -ARTEFACT_S].mean(axis=2, keepdims=True, dtype=float)
     return replace(epochs, data=data, channels=tuple(epochs.channels[row] for row in rows))
-
-
-def _response(
-    epochs: Epochs,
-    stimulated: tuple[str, ...],
-    mean: Floats,
-    error: Floats,
-    test: tuple[Floats, Floats],
-    locked: Mask,
-) -> Response:
-    t, before, after = epochs.t, epochs.t < -ARTEFACT_S, epochs.t >= ARTEFACT_S
-    peaks = {}
-    for name, uv, scores, p, doubted in zip(epochs.channels, mean, *test, locked, strict=True):
-        drift = np.sign(uv[after]) * np.polyval(np.polyfit(t[before], uv[before], 1), t[after])
-        floor = doubted * (_OVER_LOCKED * np.abs(uv[before]).max() + np.maximum(0, drift))
-        passes = (p <= ALPHA) & (np.abs(uv[after]) > floor)
-        size = np.pad(np.abs(uv), 1, constant_values=np.inf)
-        turning = ((size[1:-1] >= size[:-2]) & (size[1:-1] >= size[2:]))[after]
-        order = np.lexsort((np.abs(uv[after]), turning, passes))
-        peaks[name] = {
-            window: Peak(
-                ms=1000 * t[after][best],
-                uv=uv[after][best],
-                t=scores[best],
-                p=p[best],
-                found=bool(passes[best]),
-            )
-            for window, (start, stop) in _WINDOWS_S.items()
-            if t[-1] > start + ARTEFACT_S
-            for best in order[(t[after][order] >= start) & (t[after][order] < stop)][-1:]
-        }
-    return Response(
-        found=any(peak.found for each in peaks.values() for peak in each.values()),
-        trials=len(epochs.data),
-        dropped=epochs.dropped,
-        dead=tuple(name for name in epochs.dead if name not in stimulated),
-        stimulated=stimulated,
-        locked=tuple(name for name, each in zip(epochs.channels, locked, strict=True) if each),
-        peaks=peaks,
-        ms=(1000 * t).round(3),
-        uv=dict(zip(epochs.channels, mean.round(4), strict=True)),
-        error_uv=error,
-    )

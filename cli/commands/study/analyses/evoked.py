@@ -23,15 +23,9 @@ from trieeg.cli.commands.study.drawing import (
 from trieeg.cli.commands.study.load import Material
 from trieeg.cli.writing.report.figures import BLUE, GREY, RED
 from trieeg.cli.writing.text import counted, number
-from trieeg.dsp.study.evoked import (
-    ARTEFACT_S,
-    CONTRAST_BAND_HZ,
-    EvokedStudy,
-    Peak,
-    Response,
-    study_evoked,
-)
+from trieeg.dsp.study.evoked import CONTRAST_BAND_HZ, EvokedStudy, study_evoked
 from trieeg.dsp.study.high_frequency import HighFrequency
+from trieeg.dsp.study.peaks import ARTEFACT_S, Peak, Response
 from trieeg.dsp.study.recording import Recording
 from trieeg.stream.labels import listed
 

@@ -43,3 +43,11 @@ def test_an_onset_and_an_offset_are_one_seizure_even_past_the_time_range(tmp_pat
     path = write_edf(tmp_path / "x.edf", noise(2, 40, 200), 200, ["P3", "P4"], notes)
     found = document(path, "--only", "wcc", "--to", 20)
     assert found["events"]["seizures"] == [{"onset": 12, "duration": 26}]
+
+
+def test_labels_in_an_unread_form_are_a_warning(tmp_path):
+    path = write_edf(tmp_path / "x.edf", noise(1, 20, 200), 200, ["Cz"])
+    (tmp_path / "x.edf.seizures").write_bytes(b"\0")
+    found = document(path, "--only", "entropy")
+    assert found["warnings"][0].startswith("Its labels are not used.")
+    assert found["events"]["origin"] == "detected on Cz"
