@@ -11,6 +11,7 @@ _WESTERN = re.compile(r"[\x00-\x7fÀ-ÿŠšŽžŒœ°µ±²³¼½¾§«»¿¡ª�
 _MISPLACED = re.compile(r"[^\x00-\x7f\xa0]{4}|[‘’“”•–—][^\x00-\x7fÀ-ÿ]|(?<!\w)[’”•—][@-ÿ]")
 _RUSSIAN_WORD = re.compile(r"[А-ЯЁ]?[а-яё]+")
 _KANA = re.compile(r"[ぁ-ヶ]")
+_COMMON_KANJI = re.compile(rb"(?:[\x00-\x7f]|[\xa1\xa3\xb0-\xcf][\xa1-\xfe])*+")  # in EUC-JP
 _UNASSIGNED = re.compile(r"[\x80\ue000-\uf8ff]")
 
 
@@ -20,6 +21,8 @@ def decode_text(raw: bytes) -> str:
 
 def guess_encoding(raw: bytes) -> str:
     """UTF-8, or else the Western, Cyrillic or Japanese code page in which the bytes make words."""
+    if raw.isascii() and b"\x1b$B" in raw:
+        return "iso2022_jp"
     if raw.isascii() or _mostly_utf8(raw):
         return "utf-8"
     western = _decoded(raw, "cp1252")
@@ -31,7 +34,8 @@ def guess_encoding(raw: bytes) -> str:
     ):
         return "cp1251"
     shift_jis, euc = _decoded(raw, "cp932"), _decoded(raw, "euc_jp")
-    if shift_jis and not _UNASSIGNED.search(shift_jis) and not _KANA.search(euc):
+    usual_euc = _KANA.search(euc) or (euc and _COMMON_KANJI.fullmatch(raw))
+    if shift_jis and not _UNASSIGNED.search(shift_jis) and not usual_euc:
         return "cp932"
     return "euc_jp" if euc else "cp1252" if western else "latin-1"
 

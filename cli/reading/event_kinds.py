@@ -18,26 +18,45 @@ def _words(words: str, unspaced: str = "") -> re.Pattern[str]:
 
 
 _NAMES = (
-    r"szs? (fn|gn|sp|cp|ab|tn|cn|tc|at|my)sz seiz\w* siezures? ictal ictus convuls(ions?|ive) "
-    r"absences? f?[bg]tcs? fias? tonic_clonic status_epilepticus \w*anf[aä]lle? cris(e|es|i|is) "
-    r"aanval приступ"
+    r"sz[rs]? (fn|gn|sp|cp|ab|tn|cn|tc|at|my)sz seiz\w* siezures? ictal ictus absences? "
+    r"convuls(ions?|ive|i[oó]n(es)?|ão) (f?b|s?g)tcs? fias? tonic_clonic status_epilepticus "
+    r"\w*anf[aä]lle? cris(e|es|i|is) aanval приступ\w*"
 )
-_SEIZURE = _words(_NAMES, "発作 痙攣 けいれん 发作")
+_NAME = f"({'|'.join(_NAMES.split())})"
+_SEIZURE = _words(_NAMES, "[発发發]作 痙攣 けいれん 발작")
+# These two are struck out of a name, which may speak of a seizure besides.
 _NO_SEIZURE = _words(
-    rf"(no|non|not|not_a|without|kein|pas_de)_?({'|'.join(_NAMES.split())})(?!_(seiz|status)) "
-    r"(seizure|sz)_free absence_of bckg background",
+    rf"(no|not|without|kein|pas_de)(_(an?|any|eeg|\w+(al|ic|ite|ous)))*_?{_NAME}(_{_NAME})* "
+    rf"non_?{_NAME} (seizure|sz)_free bckg ^background(_eeg|_activity)?$",
     "非発作 発作(なし|無し|無)",
 )
 _ABOUT_ONE = _words(
-    r"(pre|post|inter|peri|pseudo)_?(ictal|seiz\w*|sz) (after|before)_(the_|a_)?(seiz\w*|sz) "
-    r"psychogenic pnes non_?epileptic button alarm detect(or|ion) medication rejected false",
-    "発作(間欠|間歇|後|前)",
+    rf"((pre|post|inter|peri|pseudo)_?|(after|before)_(the_|a_)?){_NAME} absence_of "
+    rf"{_NAME}_(button|alarm|detect(or|ion)|medication|precautions?|onset_zone) "
+    rf"(alarm|detect(or|ion))_{_NAME}",
+    "[発发]作(間欠|間歇|间|後|后|前|波) 非けいれん",
 )
-_START = _words(r"onset on start(s|ed)? begin(s|ning)? beginn d[eé]but inizio inicio", "開始 起始")
-_END = _words(r"offset off end(s|ed)? stop(s|ped)? over termination ende fine?", "終了 終息 停止")
-_CLINICAL_EDGE = re.compile(
-    r"((eeg|clinical|electr(ograph|oclin)?ic(al)?|unequivocal) )+o(n|ff)set"
+_DENIED = _words(
+    r"psychogenic pnes non_?epileptic rejected false_(alarm|positive|detection|seiz\w*)"
 )
+_SUSPECT = _words(
+    r"epilep(?!tiform)\w* fits? attacks? spells? episodes? spasms? a?tonic (myo)?clonic aura "
+    r"subclinical focal [cs]ps fas w?ias ncse [en]sz",
+    "てんかん",
+)
+# In `seizure on the left` and `onset over F7`, the short words are no edges.
+_START = _words(
+    r"onset on$ start(s|ed)? beg[ia]n(s|ning)? beginn d[eé]but in[ií][zc]io начало",
+    "[開开]始 起始 始ま",
+)
+_END = _words(
+    r"offset off$ over$ end(s|ed)? stop(s|ped)? terminat\w+ finish\w* cease[sd] cessation "
+    r"resolve[sd] done$ e(i?)nde ^fine? fine?$ конец",
+    "終了 終息 終わ 停止 结束",
+)
+_OF_ONE = r"((eeg|clinical|electr(ograph|oclin)?ic(al)?|unequivocal) )"
+_CLINICAL_EDGE = re.compile(rf"{_OF_ONE}+o(n|ff)set|ueo|eec")
+_BARE_END = re.compile(rf"offset|{_OF_ONE}*end")
 _UNSURE = _words(r"possibl[ey] probabl[ey] suspect(ed)? questionable maybe like", r"\? 疑")
 _KNOWN = _words(
     r"eyes? blinks? artifacts? artefacts? bad boundary segment impd impedances? noise sleep stage "
@@ -53,22 +72,31 @@ _KNOWN = _words(
 def meaning(kind: str) -> Meaning:
     """A `bare start` or `bare end` does not say of what."""
     text = _spaced(kind)
+    if _DENIED.search(text):
+        return "other"
+    if _SEIZURE.search(_ABOUT_ONE.sub(" ", _NO_SEIZURE.sub(" ", text))):
+        return edge(kind) or "seizure"
     if _NO_SEIZURE.search(text):
         return "background"
-    if _ABOUT_ONE.search(text):
-        return "other"
-    if _SEIZURE.search(text):
-        return edge(kind) or "seizure"
-    if text in ("onset", "offset"):
-        return "bare start" if text == "onset" else "bare end"
     if _CLINICAL_EDGE.fullmatch(text):
         return "end" if "offset" in text else "start"
-    return "other" if _KNOWN.search(text) else "unknown"
+    if text == "onset" or _BARE_END.fullmatch(text):
+        return "bare start" if text == "onset" else "bare end"
+    return "other" if _ABOUT_ONE.search(text) or _KNOWN.search(text) else "unknown"
 
 
 def edge(kind: str) -> Literal["start", "end"] | None:
-    text = _spaced(kind)
-    return "end" if _END.search(text) else "start" if _START.search(text) else None
+    start, end = (bool(words.search(_spaced(kind))) for words in (_START, _END))
+    return None if start == end else "start" if start else "end"
+
+
+def is_suspect(kind: str) -> bool:
+    """Whether it is not known as a seizure, but is what people often call one."""
+    return meaning(kind) == "unknown" and bool(_SUSPECT.search(_spaced(kind)))
+
+
+def speaks_of_seizures(text: str) -> bool:
+    return bool(_SEIZURE.search(_spaced(text)))
 
 
 def is_unsure(kind: str) -> bool:
@@ -78,5 +106,5 @@ def is_unsure(kind: str) -> bool:
 def _spaced(kind: str) -> str:
     """`SeizureOnset#2` is `seizure onset`."""
     text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", plain(kind)).casefold().replace("?", " ? ")
-    text = re.sub(r"\b(sz|seizure)(?=on|off|start|end|stop)", r"\1 ", text)
+    text = re.sub(r"(\bsz|\bictal|seizure|anfall)s?(?=on|off|start|end|stop|beg)", r"\1 ", text)
     return " ".join(re.sub(r"[^\w?]|[\d_]", " ", text).split())

@@ -1,13 +1,15 @@
 """Tables of events: BIDS `_events.tsv` as the SzCORE benchmark has it, and those like it."""
 
 import csv
+import glob
+import os
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path, PureWindowsPath
 
 from trieeg.cli.reading.event_kinds import edge, meaning
-from trieeg.cli.reading.tables import Row, Table, filled, key, plain, read_table
+from trieeg.cli.reading.tables import Row, Table, filled, folded, key, plain, read_table
 from trieeg.cli.writing.files import result_file
 from trieeg.cli.writing.text import spreadsheet_text
 from trieeg.stream import InputError
@@ -15,18 +17,26 @@ from trieeg.stream.labels import listed
 
 _WRITTEN = "onset duration eventType confidence channels dateTime recordingDuration"
 _NAMES = {
-    "onset": "start start_time onset_time begin seizure_start seizure_onset start_s onset_s "
-    "start_sec onset_sec from 開始 開始時間 開始秒 time",
-    "duration": "dur length duration_s duration_sec 持続時間 持続 長さ",
-    "end": "offset stop end_time stop_time offset_time seizure_end seizure_offset end_s offset_s "
-    "end_sec offset_sec to 終了 終了時間 終了秒",
+    "onset": "start start_time onset_time begin seizure_start seizure_onset seizure_start_time "
+    "sz_start sz_onset start_s onset_s start_sec onset_sec from beginn début inicio 開始 開始時間 "
+    "開始時刻 開始秒 発作開始 time",
+    "duration": "dur length seizure_duration duration_s duration_sec dauer durée duración 持続時間 "
+    "持続 長さ",
+    "end": "offset stop end_time stop_time offset_time seizure_end seizure_offset seizure_end_time "
+    "sz_end sz_offset end_s offset_s end_sec offset_sec to ende fin 終了 終了時間 終了時刻 終了秒 "
+    "発作終了",
     "channels": "channel electrodes electrode チャンネル 電極",
-    "file": "filename recording ファイル ファイル名",
+    "file": "filename recording record edf ファイル ファイル名",
 }
 _KIND_NAMES = (
     "event_type trial_type type kind label description value event event_name annotation "
     "annotations class category marker seizure_type name text 種類 種別 イベント ラベル 内容 所見"
 )
+_NOTES = ("note", "notes", "comment", "comments", "備考")
+_TICKS = {
+    **dict.fromkeys(("1", "1.0", "true", "yes", "y", "x", "あり", "有"), "sz"),
+    **dict.fromkeys(("0", "0.0", "false", "no", "n", "なし", "無"), "bckg"),
+}
 _SECONDS = {
     **dict.fromkeys(("", "s", "sec", "secs", "second", "seconds", "秒"), 1.0),
     **dict.fromkeys(("ms", "msec", "milliseconds", "ミリ秒"), 1e-3),
@@ -34,8 +44,11 @@ _SECONDS = {
 }
 _BACKGROUND = "bckg"
 _MISSING = "n/a"
+_OF_A_SEIZURE = ("seizure", "start", "end")
+_DECISIVE = (*_OF_A_SEIZURE, "background")
 SHORTEST_SEIZURE_S = 3.0
 _SAME_SEIZURE_S = 120.0  # as between its electrical and its clinical onset
+_FURTHEST_BARE_END_S = 1800.0  # a later `end` is rather the recording's
 
 
 @dataclass(frozen=True, order=True)
@@ -91,9 +104,31 @@ def rows_about(table: Table, recording: Path) -> Table:
     """Where a table has a column of files, only the rows that name this one."""
     if "file" not in table.columns:
         return table
-    names = {name.casefold() for name in (recording.name, *stems(recording))}
-    rows = (r for r in table.rows if PureWindowsPath(r.text("file")).name.casefold() in names)
-    return replace(table, rows=tuple(rows))
+    if any(row.text("file") for row in table.rows):
+        for row in (row for row in table.rows if not row.text("file")):
+            raise InputError(f"{row.where} names no file. Give one in each row.")
+    return replace(table, rows=tuple(row for row in table.rows if _is_about(row, recording)))
+
+
+def is_named(recording: Path, name: str) -> bool:
+    """With any ending or none, since recordings are converted after they were listed."""
+    typed = PureWindowsPath(name.casefold())
+    own = [stem.casefold() for stem in stems(recording)]
+    ending = typed.suffix[1:].isalpha()
+    return typed.name in own or (ending and stems(Path(typed.name))[0] in own)
+
+
+def _is_about(row: Row, recording: Path) -> bool:
+    """Recordings in different folders may share a name."""
+    if not is_named(recording, row.text("file")):
+        return False
+    typed = row.path.parent / row.text("file").replace("\\", "/")
+    if os.path.lexists(typed):
+        return typed.parent.samefile(recording.parent)
+    namesakes = list(row.path.parent.glob(f"*/{glob.escape(recording.name)}"))
+    if len(namesakes) > 1 and not row.path.parent.samefile(recording.parent):
+        raise InputError(f"{row.where} could mean several recordings. Give its folder too.")
+    return True
 
 
 def events_of(table: Table) -> tuple[list[Event], list[str]]:
@@ -103,10 +138,10 @@ def events_of(table: Table) -> tuple[list[Event], list[str]]:
     for row in table.rows:
         kind = _kind(row, kinds)
         onset, length, end = (_seconds(table, row, name) for name in ("onset", "duration", "end"))
-        if onset is None and meaning(kind) in ("seizure", "start", "end"):
-            raise InputError(f"{row.where} has a seizure and no onset. Give it, in seconds.")
+        if (onset, length, end) == (None, None, None) and not kinds and row.text("file"):
+            onset, kind = 0.0, _BACKGROUND  # a list's row for a recording without seizures
         if onset is None:
-            untimed.append(f"line {row.line} ({kind})")
+            untimed.append((row, kind))
             continue
         if length is None and end is not None:
             length = end - onset
@@ -115,9 +150,14 @@ def events_of(table: Table) -> tuple[list[Event], list[str]]:
         named = (name.strip() for name in plain(row.text("channels")).split(","))
         channels = tuple(name for name in named if filled(name) and name != "TERM")  # TUH's all
         events.append(Event(onset, length or 0.0, kind, channels))
+    lost = [row for row, kind in untimed if meaning(kind) in _OF_A_SEIZURE]
+    if lost and not any(event.is_seizure for event in events):
+        raise InputError(f"{lost[0].where} has a seizure and no onset. Give it, in seconds.")
     if untimed:
-        name = table.rows[0].path.name
-        warnings.append(f"Rows of {name} without an onset are left out: {listed(untimed)}.")
+        lines = listed([f"line {row.line} ({kind})" for row, kind in untimed])
+        warnings.append(
+            f"Rows of {table.rows[0].path.name} without an onset are left out: {lines}."
+        )
     if events and not kinds and (unread := [name for name in table.rows[0].others if name]):
         warnings.append(
             f"{table.rows[0].path.name} has no column of types, so each row is taken as a seizure. "
@@ -139,7 +179,7 @@ def paired(events: Iterable[Event], origin: Path) -> list[Event]:
             begun = []
         if sense in ("seizure", "start", "bare start"):
             begun.append(event)
-        elif sense in ("end", "bare end") and begun:
+        elif begun and (sense == "end" or (sense == "bare end" and _awaits(begun[-1], event))):
             whole += _closed(begun, event)
             begun, last = [], len(whole) - 1 if whole[-1].is_seizure else last
         elif sense == "end":
@@ -152,6 +192,10 @@ def paired(events: Iterable[Event], origin: Path) -> list[Event]:
         elif sense != "background":
             whole.append(event)
     return sorted(whole + begun)
+
+
+def _awaits(begun: Event, end: Event) -> bool:
+    return begun.duration < SHORTEST_SEIZURE_S and end.onset - begun.onset <= _FURTHEST_BARE_END_S
 
 
 def _closed(begun: list[Event], end: Event) -> list[Event]:
@@ -192,26 +236,38 @@ def write_events(
 
 
 def _kind_columns(table: Table) -> list[str]:
-    """Those named as types are, or else those that speak of seizures."""
+    """Those named as types are, then those that speak of seizures. Notes are the last resort."""
     names = {key(name): name for row in table.rows[:1] for name in row.others}
     known = [names[key(name)] for name in _KIND_NAMES.split() if key(name) in names]
-    return known or [
-        name
-        for name in names.values()
-        if any(meaning(row.others[name]) != "unknown" for row in table.rows)
-        and key(name) not in ("note", "notes", "comment", "comments", "備考")
-    ]
+    rest = [name for name in names.values() if name not in known]
+    senses = {name: {meaning(_cell(row, name)) for row in table.rows} for name in rest}
+    telling = [name for name in rest if not senses[name].isdisjoint(_DECISIVE)]
+    typed = [name for name in rest if senses[name] != {"unknown"} and key(name) not in _NOTES]
+    if not known:
+        notes = [name for name in telling if all(filled(r.others[name]) for r in table.rows)]
+        return typed or notes
+    named = any(meaning(_kind(row, known)) in _DECISIVE for row in table.rows)
+    return known if named else known + telling
+
+
+def _cell(row: Row, column: str) -> str:
+    """Under a heading such as `is_seizure`, yes and no are types."""
+    text = filled(row.others[column])
+    if key(column).removeprefix("is").removeprefix("has") in ("seizure", "sz", "ictal", "発作"):
+        return _TICKS.get(folded(text), text)
+    return text
 
 
 def _kind(row: Row, columns: list[str]) -> str:
-    """The first type that is understood. Another column may say which end of a seizure it is."""
+    """A seizure's type, or else the first that is understood. Another may say which end it is."""
     if not columns:
         return "sz"
-    texts = [text for column in columns if (text := filled(row.others[column]))] or [_MISSING]
+    texts = [text for column in columns if (text := _cell(row, column))] or [_MISSING]
     seizure_type = any(key(c) == "seizuretype" and filled(row.others[c]) for c in columns)
-    kind = next((text for text in texts if meaning(text) != "unknown"), None)
-    if kind is None:
+    understood = [text for text in texts if meaning(text) != "unknown"]
+    if not understood:
         return f"sz {texts[0]}" if seizure_type else texts[0]
+    kind = next((text for text in understood if meaning(text) in _DECISIVE), understood[0])
     ends = [text for text in texts if text.isalpha() and edge(text)]
     return f"{kind} {ends[0]}" if ends and meaning(kind) == "seizure" else kind
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from trieeg.cli.reading.labels import is_labels_file, is_own_labels, own_labels
+from trieeg.cli.reading.label_files import is_labels_file, is_list, is_own_labels, own_labels
 from trieeg.stream import InputError
 
 # Of a format that has several files, only the one that names the others.
@@ -77,4 +77,6 @@ def _within(
             elif path.name not in claimed:
                 twin = any(path.with_suffix(end) in owned for end in _RECORDINGS)
                 yield Candidate(path, certain=bool(own) and not twin)
-        strays += [Path(folder, name) for name in labels if name not in claimed]
+        strays += [
+            Path(folder, name) for name in labels if name not in claimed and not is_list(name)
+        ]

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from trieeg.cli.reading.events_tsv import Event
+from trieeg.cli.reading.events_tsv import Event, is_named
 from trieeg.cli.reading.tables import read_text
 from trieeg.stream import InputError, StreamInfo
 
@@ -14,10 +14,10 @@ _CLOCK = re.compile(r"(?<![\d.:])([01]?\d|2[0-3])[.:]([0-5]\d)[.:]([0-5]\d)(?!\d
 _CLOCK_SLACK_S = 60
 
 
-def chb_mit(path: Path, name: str) -> list[Event] | None:
+def chb_mit(path: Path, recording: Path) -> list[Event] | None:
     """None if the summary does not list the file, as chb24's omits those without seizures."""
     for block in re.split(r"File Name:\s*", read_text(path), flags=re.IGNORECASE)[1:]:
-        if block.casefold().split()[:1] != [name.casefold()]:
+        if not any(is_named(recording, name) for name in block.split()[:1]):
             continue
         starts, ends = (
             re.findall(rf"Seizure[ \d]*{edge} Time:\s*(\d+(?:\.\d+)?)(?![\d:.])", block, re.I)
@@ -28,8 +28,8 @@ def chb_mit(path: Path, name: str) -> list[Event] | None:
         sound = count and int(count[1]) == len(starts) == len(ends)
         if not sound or any(end < start for start, end in spans):
             raise InputError(
-                f"{path} does not give a start and an end for each seizure of {name}. Copy the "
-                "summary file again."
+                f"{path} does not give a start and an end for each seizure of {recording.name}. "
+                "Copy the summary file again."
             )
         return [Event(start, end - start, "sz") for start, end in spans]
     return None
@@ -123,7 +123,7 @@ def _siena_entries(path: Path) -> dict[str, _Entry]:
 
 def _siena_key(name: str) -> str:
     """The lists have PNO6-1 for PN06-1, and PN01 and PN11- for a patient's only recording."""
-    stem = name.casefold().removesuffix(".edf").replace("o", "0").rstrip("-")
+    stem = name.casefold().partition(".")[0].replace("o", "0").rstrip("-")
     return stem if "-" in stem else f"{stem}-1"
 
 

@@ -19,7 +19,7 @@ from trieeg.stream.labels import listed
 MAX_BYTES = 50_000_000
 _HEAD_ROWS = 100  # in which the header must be
 _MISSING = ("", "n/a", "na", "nan", "#n/a", "null", "-", "–", "—", "ー", "?", "不明")
-_UNIT = re.compile(r"(.+?)\s*[(\[](.*)[)\]]")
+_UNIT = re.compile(r"(.+?)(?:\s*[(\[](.*)[)\]]|[_ ](?:in[_ ])?(m?s|secs?|seconds|min|minutes))")
 _UNIT_ALONE = re.compile(r"[(\[]\D*[)\]]|m?s|sec(onds)?|min(utes)?|y(ears)?|points|[cm]m|秒|歳|点")
 _TOTAL = re.compile(r"(grand )?totals?\W*|sum|mean|average|合計|平均")
 _RULE = re.compile(r"[-=:+|\s]{3,}")  # below the header of a table in Markdown
@@ -169,7 +169,7 @@ def key(name: str) -> str:
 
 def _heading(cell: str) -> tuple[str, str]:
     named = _UNIT.fullmatch(folded(cell))
-    return (key(named[1]), named[2].strip()) if named else (key(cell), "")
+    return (key(named[1]), (named[3] or named[2]).strip()) if named else (key(cell), "")
 
 
 def _find_header(
@@ -182,6 +182,8 @@ def _find_header(
         rows = text_rows.Rows(path, delimiter)
         with suppress(InputError):  # a stray quotation mark, which is told when the rest is read
             for row in islice(rows, _HEAD_ROWS):
+                if delimiter == " " and re.search("[\t;,]", "".join(row.cells)):
+                    continue
                 names = [_heading(cell)[0] for cell in row.cells]
                 places = {
                     column: names.index(name)
@@ -195,7 +197,10 @@ def _find_header(
         raise NoHeaderError(f"{path} is empty, so it has no column '{required[0]}'. {example}")
     _, rows, row, places = max(found, key=lambda each: each[0])
     if absent := [column for column in required if column not in places]:
-        raise NoHeaderError(f"{path} has no column '{absent[0]}'. {example}")
+        seen = listed([f"'{cell[:40]}'" for cell in row.cells])
+        packed = len(row.cells) == 1 and re.search("[\t;,]", row.cells[0])
+        cure = "If each row sits in a single cell, split it into columns." if packed else example
+        raise NoHeaderError(f"{path} has no column '{absent[0]}' among {seen}. {cure}")
     return rows, row, places
 
 

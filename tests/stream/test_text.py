@@ -10,8 +10,8 @@ WESTERN = ["µV", "Anfälle", "yeux fermés", "patient’s", "é", "Größe", "�
     ("encoding", "texts"),
     [
         ("utf-8", [*JAPANESE, *WESTERN, "\ufffd"]),
-        ("cp932", [*JAPANESE, "ﾎｯｻ"]),
-        ("euc_jp", ["てんかん発作", "スパイク", "発作"]),
+        ("cp932", [*JAPANESE, "ﾎｯｻ", "ｹｲﾚﾝ"]),
+        ("euc_jp", ["てんかん発作", "スパイク", "発作", "山田", "認知症"]),
         ("cp1252", WESTERN),
         ("cp1251", ["Приступ", "глаза закрыты"]),
     ],

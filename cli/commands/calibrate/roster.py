@@ -49,7 +49,12 @@ def read_roster(path: Path, warnings: list[str] | None = None) -> list[Row]:
             raise InputError(f"{where} has no file or no group. Fill in both, or remove the row.")
         recording = _recording(path.parent, file.replace("\0", ""))
         if not recording.is_file():
-            raise InputError(f"{where} names {recording}, which is no file. Check the path.")
+            garbled = (
+                "" if file.isascii() else " If the name looks garbled, save the table as UTF-8."
+            )
+            raise InputError(
+                f"{where} names {recording}, which is no file. Check the path.{garbled}"
+            )
         for key in filter(None, (recording.resolve(), folded(row.text("person")))):
             if seen.setdefault(key, row.line) != row.line:
                 raise InputError(

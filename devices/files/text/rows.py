@@ -79,9 +79,9 @@ def _encoding(path: Path) -> str:
     for mark, encoding in _BOMS:
         if head.startswith(mark):
             return encoding
-    for encoding, high_bytes in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
-        if high_bytes.count(0) > 0.45 * len(head):
-            return encoding
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if max(even, odd) > 0.15 * len(head) + 20 * min(even, odd) or max(even, odd) > 0.45 * len(head):
+        return "utf-16-le" if odd > even else "utf-16-be"
     if re.search(rb"[\x00-\x08]", head.rstrip(b"\0")):
         raise InputError(
             f"{path} is not text, despite its name. If it is a spreadsheet, save it as CSV; if it "

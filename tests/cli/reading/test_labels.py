@@ -59,6 +59,17 @@ def spans(labels):
         ("PN06-1_events.tsv", "onset\tduration\ttype\tvalue\n60\t110\tnote\tictal\n"),
         ("PN06-1_events.tsv", "onset\tduration\tfinding\n0\t9\teyes open\n60\t110\tGTCS\n"),
         ("PN06-1_events.tsv", "開始(秒),終了(秒),種類\n６０,１７０,発作\n171,180,発作後\n"),
+        ("PN06-1_events.tsv", HEAD + "60\t0\tSeizure onset over F7\n170\t0\tseizure finished\n"),
+        ("PN06-1_events.tsv", HEAD + "60\t0\tEEG onset\n170\t0\tEEG end\n190\t0\tEND\n"),
+        ("PN06-1_events.tsv", HEAD + "60\t110\tsz\nn/a\tn/a\tsz\n"),
+        ("PN06-1_events.tsv", "onset\tduration\tis_seizure\n0\t60\tno\n60\t110\tyes\n"),
+        ("PN06-1_events.tsv", "onset\tduration\ttype\tlabel\n60\t110\tvideo\tseizure\n"),
+        ("PN06-1_events.tsv", "onset\tend\ttype\tnote\n60\t170\tmarker\tseizure\n"),
+        ("PN06-1_events.tsv", "onset\tend\tnote\n60\t170\twoke up\n"),
+        ("PN06-1_events.tsv", "onset_min\tduration in ms\n1\t110000\n"),
+        ("PN06-1_seizure_times.csv", "Seizure Start Time,Seizure End Time\n60,170\n"),
+        ("seizure_annotations.csv", "record,start,end\nPN06-1.bdf,60,170\nother,,\n"),
+        ("seizure_list.txt", "file,start,end\nPN06-1,60,170\n"),
         ("PN06-1_seizures.csv", "Start (ms);End (ms)\n60000;170000\n"),
         ("seizures.csv", "file,start,end\nother.edf,1,2\nPN06-1.edf,60,170\n"),
         ("chb06-summary.txt", SUMMARY),
@@ -102,7 +113,9 @@ def test_a_readers_word_that_there_is_none_outranks_annotations(beside):
 
 def test_only_seizures_are_seizures(beside):
     yes = ["sz_foc_ia", "fnsz", "nocturnal seizure", "non-convulsive seizure", "Anfall", "seizure?"]
+    yes += ["seizure with background suppression", "seizure and postictal", "sz over left temporal"]
     no = ["preictal", "post-ictal", "non-seizure", "seizure-free", "emg onset", "発作間欠期", "x"]
+    no += ["no clinical seizure", "seizure alarm", "psychogenic seizure", "after the seizure"]
     rows = "".join(f"{n}\t1\t{kind}\n" for n, kind in enumerate(yes + no))
     labels = labels_of(beside({"PN06-1_events.tsv": HEAD + rows}))
     assert [event.kind for event in labels.seizures] == yes
@@ -136,6 +149,10 @@ def test_a_seizure_without_an_end_does_not_take_the_next_ones(beside):
         ("PN06-1_a1.tsv", "soon\tlater\n", "Line 1"),
         ("PN06-1.edf.seizures", "", "may hold its seizures"),
         ("PN06-1_annotations.xlsx", "", "may hold its seizures"),
+        ("PN06-1_events.tsv", HEAD + "60\tn/a\tepileptic spasm\n", "does not know"),
+        ("events.tsv", HEAD + "60\t110\tsz\n", "may hold its seizures"),
+        ("seizures.csv", "file,start,end\nPN06-1.edf,1,9\n,60,170\n", "Line 3 .* names no file"),
+        ("chb06-summary.txt", "PN06-1: from 60 to 170", "may hold its seizures"),
         ("seizures.txt", "The first was at noon.", "may hold its seizures"),
     ],
 )
@@ -181,3 +198,33 @@ def test_a_seizure_with_a_length_is_not_joined_to_the_next(beside):
     assert spans(labels_of(beside({"PN06-1_events.tsv": HEAD + rows}))) == [(10, 30), (60, 170)]
     rows = "10\t20\tsz\n170\t0\toffset\n"
     assert spans(labels_of(beside({"PN06-1_events.tsv": HEAD + rows}))) == [(10, 30)]
+
+
+def test_a_remark_on_the_background_does_not_say_that_there_is_none(beside):
+    path = beside({"PN06-1_events.tsv": HEAD + "5\t20\tbackground slowing\n"}, [(60, "sz", 110)])
+    assert spans(labels_of(path)) == [(60, 170)]
+
+
+def test_what_may_be_a_seizure_is_refused_or_told(beside):
+    with pytest.raises(InputError, match="CPS may be seizures"):
+        labels_of(beside({}, [(60, "CPS")]))
+    labels = labels_of(beside({"PN06-1.json": '{"seizures": [[60, 170]]}'}, [(60, "E7")]))
+    assert "PN06-1.json speaks of seizures" in labels.warnings[0]
+    assert "E7" in labels.warnings[1]
+
+
+def test_another_recordings_labels_are_no_list(beside):
+    path = beside({"seizure.edf": "", "seizure_events.tsv": TABLE})
+    assert labels_of(path).path is None
+
+
+def test_a_list_above_the_recordings_tells_namesakes_apart(tmp_path):
+    paths = [tmp_path / folder / "a.edf" for folder in ("p1", "p2")]
+    for path in paths:
+        path.parent.mkdir()
+        path.touch()
+    (table := tmp_path / "seizures.csv").write_text("file,start,end\np1/a.edf,1,9\np2/a.edf,20,30")
+    assert [spans(labels_of(path)) for path in paths] == [[(1, 9)], [(20, 30)]]
+    table.write_text("file,start,end\na.edf,1,9")
+    with pytest.raises(InputError, match="several recordings"):
+        labels_of(paths[0])

@@ -24,6 +24,8 @@ RESAVED = {
     "cp1252": lambda t: ("Anfälle,,\n,,\n" + t + ",,\n").encode("cp1252"),
     "shift-jis": lambda t: ("脳波の一覧\n" + wide(t)).encode("cp932"),
     "euc-jp": lambda t: ("脳波の一覧\n" + wide(t)).encode("euc_jp"),
+    "iso-2022-jp": lambda t: ("脳波の一覧\n" + wide(t)).encode("iso2022_jp"),
+    "unmarked utf-16": lambda t: ("脳波検査" * 5 + "\n" + t).encode("utf-16-be"),
     "sep line": lambda t: ("sep=;\n" + t.replace(",", ";")).encode(),
     "decimal commas": lambda t: (
         t.replace(",", ";").replace(".5", ",5").replace(".2", ",2").encode()
@@ -74,6 +76,7 @@ def test_a_cohort_as_people_type_it(tmp_path, change):
     ("change", "cause"),
     [
         (("70.5", "70,5"), "Line 2 .* more cells"),
+        (("file,group,age,note", '"file,group,age,note"'), "sits in a single cell"),
         (("note", "Age"), "two columns for age"),
         (("first", '"first'), "Line 2 .* quotation mark"),
         (("file", "PK\3\4"), "save it as CSV"),
