@@ -14,7 +14,7 @@ _MICROVOLTS = {
         (1.0, "uv", "microvolt"),
         (1e-3, "nv", "nanovolt"),
     )
-    for name in (short, long, long + "s")
+    for name in (short, long, long + "s", short + "olt", short + "olts", long.removesuffix("olt"))
 }
 _SCALED = re.compile(r"([0-9.]+(?:e[-+]?[0-9]+)?)?\s*([a-z]+)")
 

@@ -17,7 +17,9 @@ _OLD_NAMES = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
 # Nihon Kohden writes POL before every name that is not in its own list of electrodes.
 _PREFIX = re.compile(r"^(EEG[\s_:.-]*|RAW_|POL\s+)(?=\w)", re.IGNORECASE)
 _REFERENCE = re.compile(
-    r"\s*[-:_/ ]\s*(REF\d?|LE|AR|AVG?|CAR|A1|A2|M1|M2|A1A2|M1M2|A12)$", re.IGNORECASE
+    r"\s*[-:_/ ]\s*(V?REF(-?\d)?|RF|C?LER?|AR|A?AVG?|AV\d\d|AA|CAR|COM(MON)?|ORG|GND|G2|LM|EEG|"
+    r"A1|A2|M1|M2|A1A2|M1M2|A12)$",
+    re.IGNORECASE,
 )
 
 
@@ -25,23 +27,36 @@ def _words(words: str) -> str:
     return rf"(?<![A-Z])({'|'.join(words.split())})(?![A-Z])"
 
 
+def _whole(labels: str) -> str:
+    """With a number after them, these could be implanted contacts."""
+    return rf"|^({'|'.join(labels.split())})(\+|-REF)?$".replace("_", "[ _.]?")
+
+
 _SIGNS: dict[ChannelType, str] = {
-    "emg": "EMG|筋電|" + _words(r"CHIN SUBMENTAL MENTALIS [LR]?LEGS? TIBIAL(IS)?"),
-    "eog": r"EOG|眼電|眼球|^(EEG )?[LR]OC(?![A-Z\d])|^E[12]-[AM][12]$",
-    "ecg": "E[CK]G|心電",
-    "trigger": "トリガ|" + _words("STATUS TRIG(GERS?)? STI(M(ULUS)?)? MARK(ERS?)? EVENTS? TTL"),
-    "other": r"呼吸|時間|時刻|^MOT\.|^(POL )?(\$|DC\d+$)|^POL (E|0V|PG\d|BP\d|BN\d?|AV)$|"
+    "emg": "EMG|筋電|ЭМГ|" + _words(r"CHIN KINN MENTON SUBMENTAL MENTALIS [LR]?LEGS? TIBIAL(IS)?"),
+    "eog": r"EOG|眼電|眼球|ЭОГ|^(EEG )?[LR]OC(?![A-Z\d])|^E[12][-:][AM][12]$|^[HV]EO[LRU]?$",
+    "ecg": "E[CK]G|心電|ЭКГ",
+    "trigger": "トリガ|"
+    + _words("STATUS TRIG(GERS?)? TRG STI(M(ULUS)?)? MARK(ERS?)? MKR EVENTS? TTL"),
+    "other": r"呼吸|時間|時刻|カウンタ|番号|^MOT\.|^(POL )?(\$|DC\d+(-DC)?$)|"
+    r"^POL (E|0V|PG\d|BP\d|BN\d?|AV)$|"
     + _words(
         # counters, clocks and flags
         "COUNT(ER)? CNT INDEX IDX SEQ(UENCE)? PACKETS? PACKAGE FRAME (DATE)?TIME(STAMPS?)? ELAPSED "
         "CLOCK MILLIS FLAGS? INTERPOLATED? VALID(ATION|ITY)? CHECKSUM CRC BATT(ERY)? RSSI "
+        "NSEQ PKT TICKS? EPOCH MICROS ZEIT ZÄHLER SYNC DIGITAL UNUSED "
         # what a headset works out
         "(RAW)?CQ EQ HSI QUALITY IMPEDANCES? HEADBAND POW(ER)? DELTA THETA ALPHA BETA GAMMA "
-        "ATTENTION MEDITATION "
+        "ATTENTION MEDITATION BLINK BURSTS SUPPR "
         # other sensors
         "AUX PHOTIC VNS ACC(EL(EROMETER)?)?[XYZ]? GYRO(SCOPE)?[XYZ]? MAGNETOMETER MOTION "
         "RESP(IRATION)? THOR(AX|ACIC)? CHEST ABD(O|OMEN|OMINAL)? (AIR)?FLOW NASAL SNOR(E|ING) "
-        "POSITION S[AP]O2 (ET)?CO2 PLETH PPG PULSE HEART HR$ GSR EDA TEMP(ERATURE)? ERGO"
+        "POSITION S[AP]O2 (ET)?CO2 PLETH PPG PULSE HEART HR$ GSR EDA TEMP(ERATURE)? ERGO "
+        "OSAT BPM THERM(ISTOR|OCOUPLE)? CANNULA PTAF PRESSURE CPAP EFFORT SOUND QUATERNION[WXYZ]?"
+    )
+    + _whole(
+        "DT TS SAMPLE(_N(O|R|UM|UMBER))? NOT_USED POOR_SIGNAL LEAD_OFF IBI PR PULS BEAT PLET H_R_ "
+        "MIC LIGHT BODY POS XYZ [AGM][XY] MAG_[XYZ] [XYZ]_DIR"
     ),
 }
 _BRAIN_TYPES = ("EEG", "EXG", "SEEG", "ECOG", "IEEG", "DBS")

@@ -56,9 +56,11 @@ def inputs_of(info: StreamInfo, kind: ChannelType) -> list[int]:
 
 
 def suggested_inputs(info: StreamInfo) -> list[int]:
-    """Up to three inputs that advice may name: known electrodes if there are any."""
+    """Up to three inputs that advice may name: known electrodes, or else numbered inputs."""
     inputs = [i for i in eeg_inputs(info) if not _MAY_COUNT.fullmatch(info.labels[i].strip())]
-    return ([index for index in inputs if on_scalp(info.labels[index])] or inputs)[:3]
+    placed = [index for index in inputs if on_scalp(info.labels[index])]
+    numbered = [index for index in inputs if re.search(r"\d", info.labels[index])]
+    return (placed or (numbered if len(numbered) >= 3 else inputs))[:3]
 
 
 def with_filters_of(info: StreamInfo, inputs: Iterable[int]) -> StreamInfo:

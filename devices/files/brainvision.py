@@ -12,8 +12,10 @@ from trieeg.devices.files.filters import hertz
 from trieeg.stream.text import decode_text
 from trieeg.stream.types import Band, Marker
 
-_MARKER = re.compile(r"^Mk\d+=([^,\n]*),([^,\n]*), *(\d+),?(\d*)(?:,[^,\n]*,(\d{14,20}))?", re.M)
-_SEGMENT = "New Segment"
+_MARKER = re.compile(
+    r"^Mk\d+=([^,\n]*),([^,\n]*), *(\d+),? *(\d*)(?:,[^,\n]*, *(\d{14,20}))?", re.M
+)
+_SEGMENT = "new segment"
 _CLOCK_SLACK_S = 0.05  # a segment's date is the computer's, and not the amplifier's
 _LONGEST_S = 366 * 86_400
 
@@ -42,9 +44,10 @@ def history(header: Path, rate: float, samples: int) -> History:
     found, segments = History(), []
     for kind, text, position, length, date in _MARKER.findall(_text(path)):
         sample = max(0, int(position) - 1)
-        if kind == _SEGMENT and sample < samples:
+        resumes = kind.strip().casefold() == _SEGMENT
+        if resumes and sample < samples:
             segments.append((sample, date))
-        if kind != _SEGMENT or len(segments) > 1 or sample:
+        if not resumes or len(segments) > 1 or sample:
             note = f"{kind}/{text}".replace("\\1", ",")
             found.markers.append(Marker(sample / rate, note, int(length or 0) / rate))
     _add_pauses(found, sorted(segments), rate)

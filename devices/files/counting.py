@@ -13,7 +13,7 @@ from trieeg.stream.types import Floats, StreamInfo
 
 _LONGEST_SKIP = 2**28  # samples: over a week. A counter that jumps further has been set
 _MOST_FLAG_VALUES = 5
-_COUNTER = re.compile(r"count|(sample|packet|package).?(index|num)", re.IGNORECASE)
+_COUNTER = re.compile(r"count|seq|(sample|packet|package).?(index|num|no|id)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class _Tally(Counter):
 
 
 def counter_in(values: Floats) -> Counter | None:
-    """How a column counts, if it rises by one step nearly always, as EEG never does for long."""
+    """How a column counts, if it mostly rises by one step, as EEG never does for long."""
     values = values[np.isfinite(values)]
     moves = np.diff(values)
     changes = np.flatnonzero(moves)
@@ -34,7 +34,8 @@ def counter_in(values: Floats) -> Counter | None:
     if rises.size < 20 or (values % 1).any() or np.abs(values).max() > 2**52:
         return None
     step, repeats = int(np.median(rises)), int(np.median(np.diff(changes)))
-    if np.count_nonzero(rises == step) < 0.75 * changes.size or (rises % step).any():
+    steady = rises.size >= 0.74 * changes.size and 2 * np.count_nonzero(rises == step) > rises.size
+    if not steady or (rises % step).any():
         return None
     falls = np.flatnonzero(moves < 0)
     modulus = int(np.ptp(values)) + step
@@ -71,6 +72,6 @@ def noting_skips(chunks: Chunks, info: StreamInfo, doubts: list[str]) -> Chunks:
 
 
 def is_flag(values: Floats) -> bool:
-    """Whether a column holds only a few whole numbers."""
+    """Whether a column holds only a few values."""
     known = np.unique(values[np.isfinite(values)])
-    return values.size > 100 and known.size <= _MOST_FLAG_VALUES and not (known % 1).any()
+    return values.size > 100 and known.size <= _MOST_FLAG_VALUES

@@ -12,6 +12,7 @@ from trieeg.stream.types import Band, StreamInfo
 _LOWEST_LOWPASS_HZ = 4.0  # below this no EEG would be left
 _SENSOR_HIGHPASS_HZ, _SENSOR_LOWPASS_HZ = 5.0, 20.0
 _VALUE = r"\s*[:=]?\s*(\d*[.,]?\d+(?:e[-+]?\d+)?)\s*(k?hz|m?s)?"
+_SPAN = re.compile(r"(?:BPF?|band.?pass)?[\s:=]*([\d.,]+)\s*(?:hz)?\s*-\s*([\d.,]+)\s*hz", re.I)
 
 
 def band_in(prefilter: str) -> Band:
@@ -21,7 +22,10 @@ def band_in(prefilter: str) -> Band:
         found = re.search(rf"(?<![a-z])(?:{names}){_VALUE}", prefilter, re.IGNORECASE)
         return hertz(found[1], (found[2] or usual_unit).lower()) if found else None
 
-    return corner("HPF?|LFF") or corner("TC", "s"), corner("LPF?|HFF")
+    if span := _SPAN.match(prefilter):
+        return hertz(span[1], "hz"), hertz(span[2], "hz")
+    high = corner("HPF?|LFF?|high.?pass|low.?cut(?:off)?") or corner("TC", "s")
+    return high, corner("LPF?|HFF?|low.?pass|high.?cut(?:off)?")
 
 
 def hertz(number: str, unit: str) -> float | None:

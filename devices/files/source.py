@@ -2,6 +2,7 @@
 
 import heapq
 import math
+import re
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import closing
 from pathlib import Path
@@ -17,6 +18,11 @@ from trieeg.stream.source import LinkStatus, Source
 from trieeg.stream.types import MAX_CHANNELS, Chunk, Marker, StreamInfo
 
 CHUNK_S = 4.0
+_JOIN = re.compile(r"(^|/|^BAD )boundary$")  # EEGLAB's and MNE's, in whatever they export
+_PAUSE = re.compile(
+    r"(recording|acquisition).(resum|restart)|lost.?samples|samples.lost|discontinuity|rec start",
+    re.IGNORECASE,
+)
 
 Chunks = Generator[Chunk, None, None]
 
@@ -89,8 +95,9 @@ def _cut(chunk: Chunk, length: int) -> Iterator[Chunk]:
 
 
 def noting_gaps(chunks: Chunks, rate: float, doubts: list[str]) -> Chunks:
-    """The same chunks. Their first gap is told when it is reached, and their total at the end."""
+    """The same chunks. The first gap or join is told when it is reached, and totals at the end."""
     stop = gaps = lost = 0
+    join = pause = None
     with closing(chunks):
         for chunk in chunks:
             if chunk.start > stop:
@@ -100,10 +107,24 @@ def noting_gaps(chunks: Chunks, rate: float, doubts: list[str]) -> Chunks:
                         f"Recording paused, or samples were lost, for {lost / rate:g} s at "
                         f"{stop / rate:g} s. That stays a gap."
                     )
-            stop = chunk.stop
+            if not join and (join := _first(_JOIN, chunk)):
+                doubts.append(
+                    f"An earlier program cut or joined the recording, first at {join.t:g} s, so "
+                    "later times may be too early."
+                )
+            pause, stop = pause or _first(_PAUSE, chunk), chunk.stop
             yield chunk
     if gaps > 1:
         doubts.append(f"There are {gaps} gaps, of {lost / rate:g} s in all.")
+    if pause and not gaps:
+        doubts.append(
+            f"It is marked '{pause.text[:40]}' at {pause.t:g} s, but its samples follow on, so "
+            "later times may be too early."
+        )
+
+
+def _first(words: re.Pattern[str], chunk: Chunk) -> Marker | None:
+    return next((note for note in chunk.markers if note.t > 0 and words.search(note.text)), None)
 
 
 def retimed(marker: Marker, stretch: float, origin: float = 0.0) -> Marker:

@@ -1,6 +1,5 @@
 """BrainVision, EEGLAB and FIF, through MNE."""
 
-import re
 import warnings
 from bisect import bisect_right
 from collections.abc import Iterator
@@ -38,7 +37,6 @@ _BRAIN = ("eeg", "seeg", "ecog", "dbs")
 _VOLTS = (*_BRAIN, "eog", "ecg", "emg")
 _COMPANIONS = {".eeg": ".vhdr", ".vmrk": ".vhdr", ".fdt": ".set"}
 _NOT_RECORDED = "BAD_ACQ_SKIP"  # MNE fills such stretches with zeros
-_JOIN = re.compile(r"(BAD )?boundary")  # where EEGLAB or MNE cut or joined recordings
 
 
 def open_file(path: Path, options: SourceOptions) -> Source:
@@ -108,13 +106,7 @@ def _history(raw: Any, path: Path) -> History:
         Marker(float(a["onset"] - raw.first_time), str(a["description"]), float(a["duration"]))
         for a in raw.annotations
     ]
-    found = History(start and start.replace(tzinfo=None), notes)
-    if joins := [note for note in notes if _JOIN.fullmatch(note.text) and note.t > 0]:
-        found.warnings.append(
-            f"An earlier program cut or joined the recording at {joins[0].t:g} s ({len(joins)} "
-            "places in all), so later times may be too early."
-        )
-    return found
+    return History(start and start.replace(tzinfo=None), notes)
 
 
 def _main_file(path: Path) -> Path:

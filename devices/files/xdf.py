@@ -26,6 +26,7 @@ from trieeg.stream.source import Source
 from trieeg.stream.types import MAX_RATE_HZ, MIN_RATE_HZ, Floats, Marker, StreamInfo
 
 _BLOCK = 4096
+_GAP_S = 1.0  # a marker that is further from the next sample lies in a gap
 
 
 @dataclass(frozen=True)
@@ -210,6 +211,11 @@ def _marks(
                 lost.append(" ".join(texts)[:40])
             else:
                 marks.append((row, Marker(t, " ".join(texts))))
+        if within := int(np.count_nonzero(times < -_GAP_S)):
+            warnings.append(
+                f"Stream {stream.name} has markers where the EEG has no samples ({within} in all). "
+                "If the EEG's clock was set forward there, those and later ones are misplaced."
+            )
         if lost:
             warnings.append(
                 f"Markers of stream {stream.name} that have no sure place among the samples are "

@@ -18,14 +18,17 @@ from trieeg.stream.types import Floats, Marker
 
 _TOTAL = re.compile(r"\s*(totals?|sum|mean|average)\W*", re.IGNORECASE)
 _LONG_SKIP = 25  # samples: a shorter one becomes a gap whatever the stamps say
+_SHORT_LAP = 4096
+_SET_BACK_S = 2.0  # stamps that fall by less are jitter
+_DIALS_S = np.array([3600, 43_200, 86_400])
 _NO_MARK = ("", "0", "nan", "n/a")
 
 
 def read_blocks(table: Table, layout: Layout, scales: Floats, doubts: list[str]) -> Iterator[Block]:
     """`scales` holds microvolts per unit for each channel. Doubts are added as they arise."""
     held = dict.fromkeys(layout.markers, "")
-    complete = counted = True
-    last_count = np.nan
+    complete = counted = forward = True
+    last_count = last_stamp = np.nan
     eeg = [i not in layout.auxiliary and may_be_eeg(name) for i, name in enumerate(layout.labels)]
     for block, following in pairwise(chain(table.blocks(), [[]])):
         if not following and _is_cut(table, layout, block[-1]):
@@ -51,6 +54,12 @@ def read_blocks(table: Table, layout: Layout, scales: Floats, doubts: list[str])
             if doubt := _counter_doubt(counter[1], counts_since, stamps, rows):
                 doubts.append(doubt)
                 counted = False
+        if stamps is not None and forward:
+            stamps_since = np.r_[last_stamp, stamps]
+            last_stamp = stamps_since[-1]
+            if doubt := _clock_doubt(stamps_since, rows):
+                doubts.append(doubt)
+                forward = False
         yield Block(
             np.where(missing, np.nan, data) * scales[:, None],
             stamps,
@@ -70,11 +79,29 @@ def _counter_doubt(
         even = steps.size > 0 and np.ptp(steps) < 0.5 * steps.mean()
         problem = "skips, and the time stamps do not,"
         places = np.flatnonzero(counter.skips(counts)[1:] > _LONG_SKIP if even else []) + 1
+    if stamps is None and not places.size and counter.lap < _SHORT_LAP:
+        for place in np.flatnonzero(counter.skips(counts) > _LONG_SKIP)[:1]:
+            return (
+                f"The counter skips on line {rows[place].line}. It repeats every {counter.lap} "
+                "samples, so the gap may be longer than it shows."
+            )
     if not places.size:
         return None
     return (
         f"The counter {problem} on line {rows[places[0]].line}. Whatever was lost there is "
         "unknown, so the samples are taken to follow on."
+    )
+
+
+def _clock_doubt(stamps: Floats, rows: list[Row]) -> str | None:
+    """`stamps` begins with the value before the rows. A dial goes back by its whole turn."""
+    falls = -np.diff(stamps)
+    turns = np.abs(falls[:, None] - _DIALS_S).min(axis=1) < _SET_BACK_S
+    if not (places := np.flatnonzero((falls > _SET_BACK_S) & ~turns)).size:
+        return None
+    return (
+        f"The time stamps go back by {falls[places[0]]:.4g} s on line {rows[places[0]].line}. "
+        "The samples are taken to follow on."
     )
 
 

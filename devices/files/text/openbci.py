@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from trieeg.devices.files.counting import counter_in
 from trieeg.devices.files.text.layout import Layout, dial_clock, unix_clock
 from trieeg.devices.files.text.table import Table
 from trieeg.devices.options import SourceOptions
@@ -29,14 +30,16 @@ def recognise(table: Table, options: SourceOptions) -> Layout | None:
     simulated = "synthetic" in preamble.casefold()
     values = np.abs([table.numbers(table.sample, column) for column in channels])
     cyton = len(channels) in (8, 16) and not simulated and not (values > 187_501).any()
+    clock = next(filter(None, clocks), None)
+    counted = names.index("sample index") if "sample index" in names else 0
     return Layout(
         channels=tuple(channels),
         labels=tuple(table.names[c] or f"EXG Channel {n}" for n, c in enumerate(channels)),
         rate=float(rate[1].replace(",", ".")) if rate else None,
         rails=_CYTON_RAILS if cyton else None,
         simulated=simulated,
-        clock=next(filter(None, clocks), None),
-        counter=_counter(table, names.index("sample index") if "sample index" in names else 0),
+        clock=clock,
+        counter=_counter(table, counted, timed=clock is not None),
         markers=tuple(column for column in others if names[column].startswith("marker")),
     )
 
@@ -55,11 +58,12 @@ def _unnamed_channels(table: Table, preamble: str) -> list[int]:
     return list(range(1, count + 1))
 
 
-def _counter(table: Table, column: int) -> tuple[int, Counter] | None:
-    """A Cyton's counts in ones, and in twos with a Daisy. A Ganglion's never reaches 255."""
+def _counter(table: Table, column: int, *, timed: bool) -> tuple[int, Counter] | None:
+    """A Cyton's counts in ones, and in twos with a Daisy. Any other serves if no clock does."""
     values = table.times(table.sample, column)
     steps = np.diff(values)
     for step in (1, 2):
         if 2 * np.count_nonzero(steps == step) > steps.size and 250 < np.nanmax(values) < 256:
             return column, Counter(256, step)
-    return None
+    other = None if timed else counter_in(values)
+    return other and (column, other)

@@ -17,8 +17,8 @@ _TIME = re.compile(r"t|s|ms|secs?|seconds?|millis(econds)?|(.*[ _])?(date)?(time
 _INDEX = re.compile(r"n|i|#|no\.?|id|idx|index|row|unnamed.*|(sample|packet|frame|count(er)?).*")
 _MARKER = re.compile(r"(marker|event|trigger|stim|annotation|label|element|note|comment).*")
 _STATED_RATE = re.compile(
-    r"\b(?:sampl(?:e|ing)[ _]?(?:rate|freq\w*)|sampling|srate|fs)\s*(?:[(\[]hz[)\]])?[\s:=]+"
-    r"(?:eeg_)?(\d+(?:\.\d+)?)(?![\d.,]*\s*k)",
+    r"\b(?:sampl(?:e|ing)[ _]?(?:rate|freq\w*)|sampling|srate|fs|サンプリング(?:周波数|レート))"
+    r"\s*(?:[(\[]hz[)\]])?[\s:：=]+(?:eeg_)?(\d+(?:\.\d+)?)(?![\d.,]*\s*k)",
     re.IGNORECASE,
 )
 _SECONDS = {
@@ -59,7 +59,7 @@ def recognise(table: Table, options: SourceOptions) -> Layout:
     }
     counting = [column for column in doubtful if column in rising]
     flags = [c for c in doubtful if len(channels) > 3 and is_flag(table.times(table.sample, c))]
-    for columns, what in ((counting, "only counts up"), (flags, "holds only a few whole numbers")):
+    for columns, what in ((counting, "only counts up"), (flags, "holds only a few values")):
         if columns:
             each = listed([labels[doubtful[column]] for column in columns])
             warnings.append(f"{each} {what}, so it is not taken for EEG.")
@@ -74,7 +74,12 @@ def recognise(table: Table, options: SourceOptions) -> Layout:
     if guessed:
         unnamed = [c for c, name in enumerate(names) if not name and c not in indices]
         clocks = (unix_clock(table, column) or dial_clock(table, column) for column in unnamed)
-        rest = (Clock(c) for c in counting if not names[c] and not (counter and c == counter[0]))
+        others = [c for c in (*counting, *named) if c in channels]
+        rest = (
+            Clock(c)
+            for c in others
+            if not (counter and c == counter[0]) and not (names[c] and _counter(table, [c]))
+        )
         clock = next(filter(None, clocks), next(rest, None))
     return Layout(
         channels=tuple(channels),
@@ -92,12 +97,14 @@ def _counter(table: Table, columns: list[int]) -> tuple[int, Counter] | None:
     """Larger steps in a column without a name are rather a clock's."""
     found = [(column, counter_in(table.times(table.sample, column))) for column in columns]
     counters = [(c, each) for c, each in found if each and (table.names[c] or each.step <= 2)]
-    # Beside a device's counter, a row number hides what was lost.
-    return max(
-        counters,
-        key=lambda pair: int(pair[1].skips(table.times(table.sample, pair[0])).sum()),
-        default=None,
-    )
+
+    def merit(pair: tuple[int, Counter]) -> tuple[int, bool, int]:
+        """Beside a device's counter, a row number hides what was lost, now or further down."""
+        column, values = pair[0], table.times(table.sample, pair[0])
+        numbers_rows = values[0] in (0, 1) and bool((np.diff(values) == 1).all())
+        return int(pair[1].skips(values).sum()), not numbers_rows, column
+
+    return max(counters, key=merit, default=None)
 
 
 def named_clock(table: Table) -> Clock | None:

@@ -7,6 +7,7 @@ import pytest
 from support.recordings import noise, read_whole, write_edf
 from trieeg.devices import SourceOptions, open_source
 from trieeg.devices.files import records
+from trieeg.devices.files.filters import band_in
 from trieeg.stream import Marker
 from trieeg.stream.selection import select_all, select_channels
 
@@ -155,3 +156,24 @@ def test_a_counter_channel_that_skips_is_told(tmp_path, lost):
     path = write_edf(tmp_path / "a.edf", [counts, noise(1280)[0]], 128, ["COUNTER", "P3"])
     read_whole(source := open_source(path))
     assert ["COUNTER skips at 5 s" in text for text in source.status.warnings] == [True][:lost]
+
+
+@pytest.mark.parametrize("text", ["HighPass:0.5 LowPass:35", "LF:0.5 HF:35", "BP: 0,5-35 Hz"])
+def test_other_ways_to_declare_filters(text):
+    assert band_in(text) == (0.5, 35)
+
+
+def test_other_makers_labels(tmp_path):
+    labels = ["EEG P3-G2", "P4-Org", "Oz_EEG", "MKR+-MKR-", "PULS+", "OSAT", "E1:M2", "POS1"]
+    info = open_source(write_edf(tmp_path / "a.edf", noise(100, 8), 100, labels)).info
+    assert select_all(info).names == ("P3", "P4", "Oz", "POS1")
+
+
+@pytest.mark.parametrize("text", ["boundary", "Recording Resumed", "LostSamples: 500"])
+def test_a_join_that_only_an_annotation_shows_is_told(tmp_path, text):
+    path = write_edf(
+        tmp_path / "a.edf", noise(900), 100, ["P3", "P4", "Oz"], [(0, text), (5, text)]
+    )
+    read_whole(source := open_source(path))
+    (warning,) = source.status.warnings
+    assert "at 5 s" in warning

@@ -157,7 +157,7 @@ def test_brainvision_keeps_its_pauses_and_tells_of_those_without_a_date(tmp_path
         "New Segment,,1,1,0,20200201235950000000",
         "New Segment,,1251,1,0,20200202005955000000",
         "Comment,発作,1501,0,0",
-        "New Segment,,2501,1,0,20200202010002500000",
+        "New segment,, 2501, 1, 0, 20200202010002500000",
         "New Segment,,5001,1,0",
     ]
     path = brainvision(tmp_path, markers)
@@ -209,6 +209,12 @@ def test_xdf_markers_have_their_true_time_or_a_warning(tmp_path, stamps, marks, 
     )
     assert [marker.t for marker in read_whole(source)[1]] == pytest.approx(times, abs=0.005)
     assert ("no sure place" in " ".join(source.info.warnings)) == (len(times) < len(marks))
+
+
+def test_xdf_markers_in_a_gap_are_doubted(tmp_path):
+    eeg = stream(1, "Amp", "EEG", 250, stepped(30), DATA.T)
+    path = xdf(tmp_path, eeg, stream(2, "M", "Markers", 0, [504, 512], ["x", "y"]))
+    assert "where the EEG has no samples (1 in all)" in open_source(path).info.warnings[-1]
 
 
 def test_an_irregular_xdf_stream_needs_its_rate_and_a_wrong_one_is_flagged(tmp_path):

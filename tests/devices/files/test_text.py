@@ -331,3 +331,51 @@ def test_stamps_that_show_no_possible_rate_suggest_none(opened):
 def test_a_counter_that_the_stamps_contradict_is_told(opened):
     rows = ([n / 250, n + 500 * (n >= 400), value] for n, value in enumerate(DATA[0]))
     assert "stamps do not, on line 402" in opened("t,Counter,P3\n" + lines(rows)).info.warnings[1]
+
+
+LATE = np.r_[:5200, 5300:5600]  # past the rows from which the layout is judged
+
+
+@pytest.mark.parametrize(
+    ("names", "cells"),
+    [
+        ("index,packet", lambda row, n: [row, n % 256]),
+        ("Counter,row", lambda row, n: [n + 7, row]),
+        ("時間(秒)", lambda row, n: [n / 250]),
+        ("UnixTimestamp", lambda row, n: [1.7e9 + n / 250]),
+        ("uptime", lambda row, n: [4000 * n + n * 7 % 13]),
+    ],
+)
+def test_a_loss_is_a_gap_whatever_shows_it_is_called(opened, names, cells):
+    rows = (
+        [*cells(row, n), x] for row, (n, x) in enumerate(zip(LATE, noise(5500)[0], strict=True))
+    )
+    source = opened(f"{names},P3\n" + lines(rows), rate=250)
+    assert runs_of(source) == [[0, 5200], [5300, 5600]]
+    assert ("may be longer" in " ".join(source.info.warnings)) == ("packet" in names)
+
+
+def test_a_counter_is_known_through_heavy_loss(opened):
+    kept = np.flatnonzero(np.random.default_rng(0).random(2000) > 0.3)[:600]
+    source = opened("Counter,P3\n" + lines(zip(kept, DATA[0], strict=True)), rate=250)
+    assert runs_of(source)[-1][1] == kept[-1] - kept[0] + 1
+
+
+def test_a_ganglions_counter_serves_where_there_is_no_clock(opened):
+    rows = ([n % 201, *row] for n, row in zip(np.r_[:500, 550:650], noise(600, 4).T, strict=True))
+    assert runs_of(opened(OLDEST + lines(rows))) == [[0, 500], [550, 650]]
+
+
+def test_stamps_that_start_again_are_told_and_midnight_is_not(opened):
+    def told(stamp):
+        rows = ([stamp(n / 250), value] for n, value in enumerate(noise(3000)[0]))
+        return " ".join(opened("time,P3\n" + lines(rows), rate=250).info.warnings)
+
+    assert "go back by 7.996 s on line 2002" in told(lambda t: t % 8)
+    assert not told(lambda t: (t + 86_392) % 86_400)
+
+
+def test_advice_passes_over_a_steady_value_and_prefers_numbered_inputs(opened):
+    rows = ([93.33, *row] for row in noise(600, 6).T)
+    with pytest.raises(InputError, match=r"P3=5,P4=6,Oz=7$"):
+        select_channels(opened("v1,x,y,z,ch1,ch2,ch3\n" + lines(rows), rate=250).info)
