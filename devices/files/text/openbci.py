@@ -66,4 +66,4 @@ def _counter(table: Table, column: int, *, timed: bool) -> tuple[int, Counter] |
         if 2 * np.count_nonzero(steps == step) > steps.size and 250 < np.nanmax(values) < 256:
             return column, Counter(256, step)
     other = None if timed else counter_in(values)
-    return other and (column, other)
+    return (column, other) if other else None

@@ -74,10 +74,10 @@ def recognise(table: Table, options: SourceOptions) -> Layout:
     if guessed:
         unnamed = [c for c, name in enumerate(names) if not name and c not in indices]
         clocks = (unix_clock(table, column) or dial_clock(table, column) for column in unnamed)
-        others = [c for c in (*counting, *named) if c in channels]
+        spare = [c for c in (*counting, *named) if c in channels]
         rest = (
             Clock(c)
-            for c in others
+            for c in spare
             if not (counter and c == counter[0]) and not (names[c] and _counter(table, [c]))
         )
         clock = next(filter(None, clocks), next(rest, None))
