@@ -11,7 +11,7 @@ from trieeg.cli.commands.study.markers import Markers, by_kind
 from trieeg.cli.commands.study.marks import Detection, Marks, from_labels, is_spike, spike_marks
 from trieeg.cli.commands.study.request import Request
 from trieeg.cli.reading.event_kinds import meaning
-from trieeg.cli.reading.events_tsv import events_beside, read_events
+from trieeg.cli.reading.events_tsv import read_events
 from trieeg.cli.reading.flags import FileFlags
 from trieeg.cli.reading.labels import Labels, labels_in, labels_of
 from trieeg.cli.writing.terminal import progress
@@ -74,7 +74,7 @@ def load(
         raise NoResultError(f"{path} has no signal there. Check --channels, --from and --to.")
     labels = named or Labels(None)
     if what.events is None:
-        labels = _labels(path, opener, notes)
+        labels = labels_of(path, opener=opener, markers=notes, strict=False)
     marks = from_labels(labels, named=named is not None, own=labels.path == path)
     if spikes is None:
         spikes = marks.spikes or tuple(SpikeMark(n.t) for n in notes if is_spike(n.text))
@@ -100,16 +100,6 @@ def load(
         left_out=channels.left_out,
         warnings=tuple(dict.fromkeys((*warnings, *doubts))),
     )
-
-
-def _labels(path: Path, opener: Callable[[], Source], notes: list[Marker]) -> Labels:
-    """Only a fault in its own events file stops a study, since many need no labels."""
-    try:
-        return labels_of(path, opener=opener, markers=notes, strict=False)
-    except InputError as error:
-        if events_beside(path):
-            raise
-        return Labels(None, warnings=(f"Its labels are not used. {error}",))
 
 
 def _read(

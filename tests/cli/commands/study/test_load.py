@@ -49,5 +49,5 @@ def test_labels_in_an_unread_form_are_a_warning(tmp_path):
     path = write_edf(tmp_path / "x.edf", noise(1, 20, 200), 200, ["Cz"])
     (tmp_path / "x.edf.seizures").write_bytes(b"\0")
     found = document(path, "--only", "entropy")
-    assert found["warnings"][0].startswith("Its labels are not used.")
+    assert found["warnings"][0].startswith("x.edf.seizures may hold")
     assert found["events"]["origin"] == "detected on Cz"
