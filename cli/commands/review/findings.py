@@ -184,7 +184,8 @@ def _fd(review: Review) -> Iterator[Finding]:
         values.append(f"{last:.2f} in the last usable minute")
     if not values:
         why = review.unavailable.get("fd") or (
-            f"It needs a clean minute of resting EEG. {Reason(first.reason_code or '').cause}"
+            "It needs a clean minute of resting EEG. "
+            + Reason(first.reason_code or "", hz=first.interference_hz).cause
         )
         yield Finding("No FD, the dementia screening score.", why)
         return
