@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PACKAGES := stream dsp devices cli
 
-.PHONY: demo test lint types bench bench-live bench-review bench-endurance clean
+.PHONY: demo test lint types bench clean
 
 demo: $(VENV)/.base
 	$(BIN)/trieeg monitor sim:demo $(ARGS)
@@ -26,8 +26,8 @@ types: $(VENV)/.dev
 bench: $(VENV)/.dev
 	$(BIN)/python benchmarks/speed.py
 
-bench-live bench-review bench-endurance: bench-%: $(VENV)/.dev
-	PYTHONPATH=tests $(BIN)/python benchmarks/$*.py $(ARGS)
+bench-%: benchmarks/%.py $(VENV)/.dev
+	PYTHONPATH=tests $(BIN)/python $< $(ARGS)
 
 clean:
 	rm -rf build $(VENV) *.egg-info

@@ -42,6 +42,8 @@ def pytest_sessionstart(session):
 @pytest.fixture(autouse=True)
 def home(tmp_path, monkeypatch):
     monkeypatch.setenv("TRIEEG_HOME", str(tmp_path / "home"))
+    for own in ("NOTIFY", "MQTT_PASSWORD", "WEB_SECRET", "DETECTOR"):  # no test rings a real phone
+        monkeypatch.delenv(f"TRIEEG_{own}", raising=False)
     return tmp_path / "home"
 
 
