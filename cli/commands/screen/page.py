@@ -53,9 +53,10 @@ def _rejected(outcome: Outcome) -> str:
     if not outcome.plan.reject:
         return "Nothing was rejected, because the signal was not checked."
     causes = [f"{lost} s ({Reason(code).note})" for code, lost in outcome.result.rejected.items()]
-    if not causes:
-        return f"Nothing was rejected after the first {outcome.plan.settle} s, which are skipped."
-    return f"Rejected, after the first {outcome.plan.settle} s: {', '.join(causes)}."
+    lost = f"Rejected: {', '.join(causes)}." if causes else "No single second was rejected."
+    whole = outcome.result.fd is None and len(outcome.scored) == outcome.plan.seconds
+    refused = " The signal as a whole was refused, for the reason above." if whole else ""
+    return f"The first {outcome.plan.settle} s were skipped. {lost}{refused}"
 
 
 def _change(entry: Entry, outcome: Outcome) -> str:

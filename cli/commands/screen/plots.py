@@ -15,7 +15,7 @@ from trieeg.dsp.screening.evidence import Evidence
 from trieeg.dsp.screening.reference import Group
 
 _PALE = "#e4e7eb"
-_BARS_UV = (10, 20, 50, 100, 200, 500)
+_BARS_UV = (10, 20, 30, 50, 70, 100, 200, 500)
 _LEAST_MMSE_SD = 0.25  # a group that all scored 30 would be a line
 
 
@@ -84,6 +84,8 @@ def _spectrum(axes: Axes, result: Screening, evidence: Evidence, names: Sequence
     if peak := result.interference_hz or result.rhythm_hz:
         label = f"{'Line' if result.interference_hz else 'Peak'}, {peak:.1f} Hz"
         axes.axvline(peak, color="black", linestyle=":", linewidth=1, label=label)
+    axes.yaxis.set_major_formatter("{x:g}")
+    axes.yaxis.set_minor_formatter("")
     axes.set(title="Spectrum", xlabel="Hz", ylabel="µV²/Hz", xlim=(1, 30))
     axes.legend(loc="upper right", ncols=2, columnspacing=1, handlelength=1.2)
 

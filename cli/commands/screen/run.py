@@ -127,7 +127,9 @@ def _earlier(outcome: Outcome) -> list[history.Entry]:
     entries, problems = history.load()
     for problem in problems:
         warn(problem)
-    return [entry for entry in entries.values() if entry.is_of(outcome.name or "")]
+    until = (outcome.time or datetime.now()).timestamp()
+    before = (entry for entry in entries.values() if entry.time.timestamp() <= until)
+    return [entry for entry in before if entry.is_of(outcome.name or "")]
 
 
 def _keep(outcome: Outcome) -> bool:

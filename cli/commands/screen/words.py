@@ -136,8 +136,6 @@ def _eyes(outcome: Outcome) -> Iterator[str]:
         )
     elif outcome.plan.eyes_open:
         yield "The step with open eyes was too disturbed to show how alpha reacts."
-    if result.slowed and not reacted:
-        yield "Open eyes alone make half of adults read as slowed."
     faults = (
         ("weak", (result.rhythm_db or _WEAK_DB) < _WEAK_DB),
         ("slow", (result.rhythm_hz or _SLOW_HZ) < _SLOW_HZ),
@@ -145,8 +143,11 @@ def _eyes(outcome: Outcome) -> Iterator[str]:
     if found := " and ".join(word for word, present in faults if present):
         yield f"The resting rhythm was {found}."
     if found or result.slowed or result.verdict != "negative":
-        cause = "Drowsiness gives" if reacted else "Open eyes or drowsiness give"
-        yield f"{cause} the same picture: if in doubt, repeat it wide awake with the eyes closed."
+        cause = "Drowsiness" if reacted else "Open eyes or drowsiness"
+        yield f"{cause} can give the same result."
+        if result.slowed and not reacted:
+            yield "With open eyes, half of adults read as slowed."
+        yield "If in doubt, repeat it wide awake with the eyes closed."
     if found and result.verdict == "negative" and not result.slowed:
         yield "If it stays so, tell a doctor."
 

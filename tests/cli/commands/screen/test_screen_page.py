@@ -83,7 +83,7 @@ def test_the_fullest_page_prints_on_two_sheets(outcome, tmp_path):
     for expected in (
         "Alzheimer's disease",
         "Frontotemporal",
-        " s (movement)",
+        "Rejected: 4 s (muscle activity)",
         "held out",
         "25 before",
     ):
