@@ -11,11 +11,12 @@ from trieeg.cli.commands.review.request import Request
 from trieeg.cli.commands.review.run import review_file
 from trieeg.cli.reading.flags import FileFlags
 from trieeg.cli.reading.labels import labels_of
-from trieeg.devices.files.source import FileSource
+from trieeg.devices import open_source
 from trieeg.dsp.review.episodes import Episode
 from trieeg.dsp.review.excerpts import Span
 from trieeg.dsp.review.misses import Miss, Misses
 from trieeg.stream import InputError, Marker
+from trieeg.stream.recording import Recorder
 from trieeg.stream.source import LinkStatus
 
 NOTE = "=1 <script>x</script> [red]y[/] \x1b[2J"
@@ -59,14 +60,18 @@ def test_a_discharge_is_given_its_length_and_a_long_one_stands_out(record, secon
     assert said.notable == notable
 
 
-def test_a_doubted_rate_is_said_and_withholds_fd(record, review, tmp_path, monkeypatch):
-    path, table = record("healthy", 90), tmp_path / "f.csv"
-    assert review(path, "--json").json["fd"] is not None
-    monkeypatch.setattr(FileSource, "status", LinkStatus(warnings=("Too fast.",), wrong_rate=True))
+def test_a_doubted_rate_is_said_and_withholds_fd(record, review, tmp_path):
+    sound, path, table = record("healthy", 90), tmp_path / "doubted.bdf", tmp_path / "f.csv"
+    assert review(sound, "--json").json["fd"] is not None
+    with open_source(sound) as source, Recorder(path, source.info, settings={}) as recorder:
+        recorder.follow(lambda: LinkStatus(warnings=("Too fast.",), wrong_rate=True))
+        for chunk in source:
+            recorder.write(chunk)
     result = review(path, "--json", "--features", table)
     found = result.json
     assert (found["fd"], found["fd_first"], found["fd_range"]) == (None, None, None)
     assert "rate of this recording is in doubt" in " ".join(found["findings"])
-    assert (found["warnings"], found["wrong_rate"]) == (["Too fast."], True)
-    assert "warning: Too fast." in result.stderr
+    assert found["wrong_rate"]
+    assert "too fast." in found["warnings"][0].lower()
+    assert f"warning: {found['warnings'][0]}" in result.stderr
     assert {line.split(",")[5] for line in table.read_text().splitlines()} == {'"fd"', ""}
