@@ -134,6 +134,13 @@ def test_a_real_recording(data):
         terminal.expect(*PANELS, "O1+O2", "Last FD 4.", "ENDED")
 
 
+def test_the_carers_page_is_offered_at_the_start_below_the_alarms():
+    with Terminal("monitor", "sim", "--web", 0) as terminal:
+        terminal.expect("http://127.0.0.1:", "█▀▀▀▀▀▀▀█", "Only this computer", "PERSON")
+        terminal.press("w")
+        terminal.expect(*PANELS, "w web", "q quit")
+
+
 def test_the_qr_code_has_every_module_the_right_way_round():
     url = "http://192.168.1.20:8080/" + "secret" * 7
     rows = [[char in dark for char in line] for line in qr_lines(url, 0) for dark in (" ▄", " ▀")]
