@@ -136,7 +136,7 @@ def test_a_real_recording(data):
 
 def test_the_carers_page_is_offered_at_the_start_below_the_alarms():
     with Terminal("monitor", "sim", "--web", 0) as terminal:
-        terminal.expect("http://127.0.0.1:", "█▀▀▀▀▀▀▀█", "Only this computer", "PERSON")
+        terminal.expect("http://127.0.0.1:", "█ █   █ █", "Only this computer", "PERSON")
         terminal.press("w")
         terminal.expect(*PANELS, "w web", "q quit")
 
