@@ -108,10 +108,14 @@ def found_beside(
 
 
 def _lists_above(recording: Path) -> list[Path]:
-    """Recordings are often kept in a folder beside their list."""
+    """Recordings are often kept in a folder beside their list. Siena's misspell some names."""
     with suppress(OSError):
         paths = sorted(recording.absolute().parent.parent.iterdir())
-        lists = (path for path in paths if is_list(path.name) and _mentions(path, recording))
+        lists = (
+            path
+            for path in paths
+            if is_list(path.name) and ("list-pn" in path.name.lower() or _mentions(path, recording))
+        )
         return [p for p in lists if not _SHARED.fullmatch(p.name) or "file" in _columns(p)]
     return []
 
@@ -157,7 +161,7 @@ def read_labels(path: Path, recording: Path, describe: Callable[[], StreamInfo])
     name = path.name.casefold()
     if _CHB_MIT.fullmatch(name):
         events = seizure_lists.chb_mit(path, recording)
-        if events is None and _mentions(path, recording):
+        if events is None and name.startswith("chb") and _mentions(path, recording):
             raise _not_read(path, recording)
         return None if events is None else Found(path, events)
     if _SIENA.fullmatch(name) and "file" not in _columns(path):
@@ -167,7 +171,7 @@ def read_labels(path: Path, recording: Path, describe: Callable[[], StreamInfo])
         return Found(path, seizure_lists.spans(path, all_seizures=name.endswith(".tsv")))
     whole = events_table(path)
     table = rows_about(whole, recording)
-    if not table.rows and name.startswith(stems(recording)[-1].casefold()):
+    if not table.rows and _named_after(recording, [name], (*_OWN, _TEXT)):
         table = whole  # its own labels, from before it was renamed or converted
     elif not table.rows and "file" in table.columns:
         return None

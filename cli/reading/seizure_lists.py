@@ -73,9 +73,10 @@ def siena(
     entries = _siena_entries(path)
     entry = entries.get(_siena_key(recording.name))
     if entry is None:
-        if not recording.name.casefold().startswith(path.stem.rpartition("-")[2].casefold()):
+        patient = path.stem.rpartition("-")[2].casefold()
+        if entries and not recording.name.casefold().startswith(patient):
             return None
-        present = {_siena_key(each.name) for each in path.parent.iterdir()}
+        present = {_siena_key(each.name) for each in recording.parent.iterdir()}
         if not entries or entries.keys() - present:
             raise InputError(
                 f"{path} does not name {recording.name}, but may mean it by another name. "

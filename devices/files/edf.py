@@ -13,7 +13,7 @@ import numpy as np
 from trieeg.devices.files.counting import noting_skips
 from trieeg.devices.files.filters import band_in, with_filters
 from trieeg.devices.files.rates import MARGIN, held, resampled, signals_to_read
-from trieeg.devices.files.records import Records
+from trieeg.devices.files.records import GUESSED_RATE, Records
 from trieeg.devices.files.replay import open_recording
 from trieeg.devices.files.source import (
     Chunks,
@@ -38,10 +38,14 @@ def open_file(path: Path, options: SourceOptions) -> Source:
     records = Records(path)
     if description := read_description(path):
         return open_recording(records, description.info, options)
-    reader = _Reader(records, options)
+    if options.rate is not None and GUESSED_RATE in records.oddities:
+        records.oddities.remove(GUESSED_RATE)
+    reader, guessed = _Reader(records, options), GUESSED_RATE in records.oddities
     chunks = noting_gaps(reader.chunks(), reader.info.rate, reader.doubts)
     chunks = noting_skips(chunks, reader.info, reader.doubts)
-    return FileSource(path, reader.info, chunks, reader.doubts, between=reader.between)
+    return FileSource(
+        path, reader.info, chunks, reader.doubts, wrong_rate=guessed, between=reader.between
+    )
 
 
 class _Reader:

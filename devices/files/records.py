@@ -17,6 +17,10 @@ from trieeg.stream.types import Marker
 MAX_RECORD_BYTES = 64 * 2**20  # a record is read whole; the specification advises 61,440
 _PART_BYTES = 2**22  # a larger one than that is read in parts of up to this
 _BATCH_BYTES = 2**18
+GUESSED_RATE = (
+    "The header does not say how long a record lasts, so the rate is a guess, from records of 1 s. "
+    "Confirm or correct it with --rate."
+)
 
 Bytes = NDArray[np.uint8]
 
@@ -150,10 +154,7 @@ def _checked_header(path: Path, oddities: list[str]) -> Header:
         raise InputError(f"{path} holds annotations and no signal. Give the file with the EEG.")
     if not header.record_s:
         header = replace(header, record_s=1.0)
-        oddities.append(
-            "The header does not say how long a record lasts, so the rate is a guess, from "
-            "records of 1 s. If it is wrong, give --rate."
-        )
+        oddities.append(GUESSED_RATE)
     if header.record_s < 0:
         raise InputError(
             f"{path} is damaged: its records last {header.record_s:g} s. Export it again."

@@ -153,6 +153,7 @@ def test_a_seizure_without_an_end_does_not_take_the_next_ones(beside):
         ("events.tsv", HEAD + "60\t110\tsz\n", "may hold its seizures"),
         ("seizures.csv", "file,start,end\nPN06-1.edf,1,9\n,60,170\n", "Line 3 .* names no file"),
         ("chb06-summary.txt", "PN06-1: from 60 to 170", "may hold its seizures"),
+        ("seizure_list.txt", "The first was at noon.", "by another name"),
         ("seizures.txt", "The first was at noon.", "may hold its seizures"),
     ],
 )
@@ -216,6 +217,11 @@ def test_what_may_be_a_seizure_is_refused_or_told(beside):
 def test_another_recordings_labels_are_no_list(beside):
     path = beside({"seizure.edf": "", "seizure_events.tsv": TABLE})
     assert labels_of(path).path is None
+
+
+def test_a_list_is_not_the_labels_of_a_recording_that_begins_like_it(tmp_path):
+    (tmp_path / "annotations.csv").write_text("file,start,end\nb.edf,1,9")
+    assert labels_of(tmp_path / "a.edf", markers=()).seizures == ()
 
 
 def test_a_list_above_the_recordings_tells_namesakes_apart(tmp_path):

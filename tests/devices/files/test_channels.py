@@ -120,6 +120,8 @@ def test_an_odd_header_is_read_with_a_warning(tmp_path, suffix, at, text, warnin
     path.write_bytes(raw[:at] + text + raw[at + 8 :])
     source = open_source(path)
     assert warning in source.info.warnings[0]
+    assert source.status.wrong_rate == ("guess" in warning)
+    assert not open_source(path, SourceOptions(rate=100)).status.wrong_rate
     np.testing.assert_allclose(read_whole(source)[0][:2], noise(300)[:2], atol=0.01)
 
 
