@@ -19,6 +19,7 @@ _COMMANDS = (
     "history",
     "calibrate",
     "evaluate",
+    "train",
     "study",
 )
 _WITHOUT_KERNELS = ("devices", "history", "review", "ward")

@@ -41,6 +41,7 @@ class Engine:
         self.info = info
         self.settings = resolve_settings(info, channels, mains, sensitivity)
         selection = self.settings.selection
+        info = selection.narrow(info)
         self.channels = selection.names
         self.hopper = Hopper(info, selection, self.settings.mains)
         self.measurer = Measurer(info, selection)
@@ -112,5 +113,6 @@ class Engine:
             self.screener.step(measures, seizing=self.watch.seizing)
             features = describe(measures, self.channels, self._pairs, self.screener.status.fd)
             alerts = self.watch.step(measures, features)
-            yield replace(features, watched=self.watch.status.watched)
+            status = self.watch.status
+            yield replace(features, watched=status.watched, seizure_nearness=status.nearness)
             yield from alerts

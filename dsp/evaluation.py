@@ -3,8 +3,9 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from statistics import median
+from statistics import mean, median
 
+from scipy.special import betaincinv, gammaincinv
 from timescoring.annotations import Annotation
 from timescoring.scoring import EventScoring
 
@@ -15,6 +16,7 @@ from trieeg.dsp.review.episodes import paired
 WARNING_S = 4.0  # before an onset, where the source study saw theta WCC raised
 _SZCORE = EventScoring.Parameters()
 _MASK_HZ = 10
+_TAIL = 0.025  # on each side of an interval
 
 Span = tuple[float, float]
 
@@ -68,6 +70,14 @@ class Score:
         return _ratio(24 * self.false_alarms, self.hours)
 
     @property
+    def false_alarms_per_24h_interval(self) -> Span | None:
+        """Exact 95% limits, if false alarms come independently. They cluster, so it flatters."""
+        count = self.false_alarms
+        limits = gammaincinv(count, _TAIL) if count else 0.0, gammaincinv(count + 1, 1 - _TAIL)
+        low, high = (24 * float(limit) for limit in limits)
+        return (low / self.hours, high / self.hours) if self.hours else None
+
+    @property
     def latencies_s(self) -> list[float]:
         return [onset.latency_s for onset in self.onsets if onset.latency_s is not None]
 
@@ -117,7 +127,7 @@ def score(
         if each.kind == "seizure"
     ]
     rises = [each.alert_t for each in episodes if each.kind == "wcc_rise"]
-    spans = _joined([(max(start, 0.0), min(max(stop, 0.0), duration)) for start, stop in seizures])
+    spans = joined([(max(start, 0.0), min(max(stop, 0.0), duration)) for start, stop in seizures])
     samples = round(duration * _MASK_HZ)
     counts = EventScoring(
         Annotation(spans, _MASK_HZ, samples), Annotation(alarms, _MASK_HZ, samples), _SZCORE
@@ -147,6 +157,24 @@ def pooled(scores: Sequence[Score]) -> Score:
     return Score(**totals, onsets=tuple(onset for each in scores for onset in each.onsets))
 
 
+def by_person(people: Sequence[Score]) -> tuple[float | None, Span | None]:
+    """The mean sensitivity of those who had seizures, and its 95% limits.
+
+    One person's seizures are alike, so each person counts as a single trial.
+    """
+    shares = [each.sensitivity for each in people if each.sensitivity is not None]
+    return mean(shares) if shares else None, share_interval(sum(shares), len(shares))
+
+
+def share_interval(hits: float, trials: int) -> Span | None:
+    """Clopper and Pearson's 95% limits."""
+    if not trials:
+        return None
+    low = betaincinv(hits, trials - hits + 1, _TAIL) if hits else 0.0
+    high = betaincinv(hits + 1, trials - hits, 1 - _TAIL) if hits < trials else 1.0
+    return float(low), float(high)
+
+
 def _onset(span: Span, alarms: list[Span], outside: list[Span], rises: list[float]) -> Onset:
     start, stop = span
     during = [raised - start for raised, _ in alarms if start <= raised <= stop]
@@ -164,7 +192,7 @@ def _onset(span: Span, alarms: list[Span], outside: list[Span], rises: list[floa
     )
 
 
-def _joined(spans: list[Span]) -> list[Span]:
+def joined(spans: list[Span]) -> list[Span]:
     """Rows that overlap, as when each channel has its own, are one seizure."""
     joined: list[Span] = []
     for start, stop in sorted(spans):

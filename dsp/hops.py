@@ -15,6 +15,9 @@ from trieeg.stream.ring import SlidingWindow
 from trieeg.stream.selection import Selection
 from trieeg.stream.types import Chunk, Floats, StreamInfo
 
+JOINED = 8 * RATE
+LONGEST_LOSS, MOST_LOST = RATE // 2, JOINED // 4  # samples that `Hop.joined` rides over
+
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Hop:
@@ -26,12 +29,14 @@ class Hop:
         fresh: How many of those samples no earlier hop has shown.
         raw: The last 2 s, or less after a gap, of each input behind the channels, at the
             device's rate and with NaN where samples are missing. Rows follow `Hopper.inputs`.
+        joined: Up to 8 s of `signal` that reach back over brief gaps, with zeros in their place.
     """
 
     t: float
     signal: Floats
     fresh: int
     raw: Floats
+    joined: Floats
 
     @property
     def restarted(self) -> bool:
@@ -54,6 +59,8 @@ class Hopper:
         self._raw_window = round(WINDOW / RATE * info.rate)
         self._raw = SlidingWindow(len(self.inputs), self._raw_window + 2 * self._piece)
         self.signal = SlidingWindow(len(sizes), ENTROPY_WINDOW)
+        self._joined = SlidingWindow(len(sizes), JOINED)
+        self._losses: list[tuple[int, int]] = []
         self._stop = self._fresh = 0
 
     def push(self, chunk: Chunk) -> Iterator[Hop | Gap]:
@@ -79,16 +86,30 @@ class Hopper:
         yield from self._hops(self._front.flush())
         if resume > self._stop:
             yield Gap(self._stop / self._info.rate, (resume - self._stop) / self._info.rate)
+        ended = self._front.resampler.position
         self._front.restart(resume)
+        self._join(ended, self._front.resampler.position - ended)
         self._raw.clear()
         self.signal.clear()
         self._stop, self._fresh = resume, 0
+
+    def _join(self, position: int, lost: int) -> None:
+        self._losses = [
+            *(each for each in self._losses if each[0] > position - JOINED),
+            (position, lost),
+        ]
+        if lost <= LONGEST_LOSS and sum(count for _, count in self._losses) <= MOST_LOST:
+            self._joined.append(np.zeros((len(self._group_sizes), lost)))
+        else:
+            self._joined.clear()
+            self._losses.clear()
 
     def _hops(self, outputs: Floats) -> Iterator[Hop]:
         position = self._front.resampler.position - outputs.shape[1]
         while outputs.shape[1]:
             count = min(HOP - position % HOP, outputs.shape[1])
             self.signal.append(outputs[:, :count])
+            self._joined.append(outputs[:, :count])
             outputs, position = outputs[:, count:], position + count
             self._fresh += count
             if position % HOP == 0 and self._fresh >= HOP:
@@ -96,4 +117,5 @@ class Hopper:
                 raw = self._raw.last(self._raw_window + ahead)
                 fresh, self._fresh = self._fresh, 0
                 signal = self.signal.last(ENTROPY_WINDOW)
-                yield Hop(position / RATE, signal, fresh, raw[:, : raw.shape[1] - ahead])
+                raw = raw[:, : raw.shape[1] - ahead]
+                yield Hop(position / RATE, signal, fresh, raw, self._joined.last(JOINED))

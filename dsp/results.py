@@ -23,6 +23,8 @@ class Features:
         fd: Of the last 60 usable seconds, and only if they pass as resting EEG.
         rms_uv: Size of each channel from 2 to 40 Hz over the last 2 s.
         watched: The channels on which a seizure could be caught at this moment.
+        seizure_nearness: How near the `seizure` alarm is, from 0 to 1. It is 1 while the alarm
+            stands, and None while no channel is watched.
     """
 
     t: float
@@ -37,6 +39,7 @@ class Features:
     quality: Mapping[str, Quality]
     rms_uv: Mapping[str, float]
     watched: tuple[str, ...] = ()
+    seizure_nearness: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

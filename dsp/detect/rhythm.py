@@ -1,12 +1,12 @@
 """Following rhythms through time and frequency, against the person's usual spectrum."""
 
 from dataclasses import dataclass
-from itertools import combinations
 
 import numpy as np
 from numpy.typing import NDArray
 
 from trieeg.dsp.detect import evidence
+from trieeg.dsp.detect.context import derivations
 from trieeg.dsp.detect.evidence import (
     COLUMNS,
     EVIDENCE,
@@ -18,8 +18,7 @@ from trieeg.dsp.detect.evidence import (
 )
 from trieeg.dsp.detect.history import LEAST_ROWS, History
 from trieeg.dsp.frontend.filters import Filter, butterworth
-from trieeg.dsp.grid import HOP_S, RATE, WINDOW
-from trieeg.dsp.hops import Hop
+from trieeg.dsp.grid import HOP, HOP_S, RATE, WINDOW
 from trieeg.dsp.jit import kernel
 from trieeg.dsp.measures.spectrum import BIN_HZ
 from trieeg.stream.ring import SlidingWindow
@@ -82,8 +81,8 @@ class Tracker:
 
     def __init__(self, channels: int) -> None:
         self._channels = channels
-        self._pairs = [(n, n) for n in range(channels)] + list(combinations(range(channels), 2))
-        self._ends = np.array(self._pairs, np.int64)
+        self._ends = derivations(channels)
+        self._pairs = self._ends.tolist()
         rows = len(self._pairs)
         self._filter = Filter(butterworth(2, _BAND_HZ, "bandpass", RATE), channels)
         self._band = SlidingWindow(channels, _BAND_KEPT)
@@ -96,19 +95,24 @@ class Tracker:
         self._weights = np.zeros((3, rows, len(RHYTHMS_HZ)))
         self._tracks = np.zeros((2, rows, len(RHYTHMS_HZ)))
 
+    @property
+    def known_s(self) -> int:
+        """Seconds in the longest baseline."""
+        return max(map(len, self._histories))
+
     def learnt(self, live: tuple[bool, ...]) -> float:
         """From 0 to 1, on the live channel that has got furthest."""
         rows = [len(self._histories[n]) for n, on in enumerate(live) if on or not any(live)]
         return min(max(rows) / LEAST_ROWS, 1.0)
 
-    def take(self, hop: Hop, spectra: NDArray[np.complex128]) -> bool:
-        """Measure a hop, and say whether it has a whole window."""
-        if hop.restarted:
+    def take(self, t: float, window: Floats, spectra: NDArray[np.complex128]) -> bool:
+        """Measure a hop, and say whether its window is whole. One hop long, it starts a run."""
+        if window.shape[1] < 2 * HOP:
             self._filter.reset()
             self._band.clear()
-        self._band.append(self._filter(hop.signal[:, -hop.fresh :]))
-        self._t = hop.t
-        if hop.signal.shape[1] < WINDOW:
+        self._band.append(self._filter(window[:, -HOP:]))
+        self._t = t
+        if window.shape[1] < WINDOW:
             return False
         band = np.ascontiguousarray(self._band.last(WINDOW))
         evidence.measure(spectra, band, self._ends, self._power, self._steady_db)

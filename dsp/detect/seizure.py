@@ -1,10 +1,12 @@
-"""From rhythms to the `discharge`, `seizure` and `prolonged_seizure` alerts."""
+"""From rhythms and sightings to the `discharge`, `seizure` and `prolonged_seizure` alerts."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Any
 
 from trieeg.dsp.detect.rhythm import WINDOW_S, Rhythm, Tracker
 from trieeg.dsp.detect.sensitivity import Thresholds
+from trieeg.dsp.detect.suspicion import Sighting
 from trieeg.dsp.grid import HOP_S
 from trieeg.dsp.results import Alert, Gap, Priority
 
@@ -16,8 +18,12 @@ _FAINT_EVIDENCE_S = 2.0  # makes a discharge of any rhythm
 _CLEAR_EVIDENCE_S, _CLEAR_DB = 0.5, 14.0  # and this much, of one that is so far above the usual
 _SUSTAINING_EVIDENCE_S = 2.0  # more than noise gathers, however large it is
 
+_UNDECIDED_S = 15.0  # for which a young discharge may yet prove a seizure
+_KNOWN_S = 20  # of baseline, from which the network alone decides
+_AFTERGLOW_S = 8.0  # the network may take this long to let go of what has stopped
+
 _DISCHARGE_QUIET_S = 1.5
-_SEIZURE_QUIET_S = 10.0  # a seizure waxes and wanes
+SEIZURE_QUIET_S = 10.0  # a seizure waxes and wanes
 _DISCHARGE_BLIND_S, _SEIZURE_BLIND_S = 3.0, 10.0  # unseen for longer, it is not said to go on
 _RESUMES_AFTER_QUIET_S, _RESUMES_AFTER_LOSS_S = 30.0, 120.0  # without resetting the 5 minutes
 
@@ -42,7 +48,9 @@ class _Run:
     """A discharge in progress.
 
     Attributes:
-        latest, clearest: Of its sightings.
+        latest: The channels on which it last showed.
+        derivation, excess_db: Where its rhythm has been clearest, and how clear.
+        confidence: The highest so far.
         onsets: Of each kind of alert that is open.
         seen: When it last showed.
         reviewed, plain_s: When it was last found to be no change of state, and how long it has
@@ -51,11 +59,13 @@ class _Run:
         quiet_s, blind_s: Time since `seen` with and without signal on its channels.
     """
 
-    latest: Rhythm
-    clearest: Rhythm
+    derivation: int
     seen: float
     reviewed: float
     end: float
+    latest: tuple[int, ...] = ()
+    excess_db: float = -math.inf
+    confidence: float = 0.0
     onsets: dict[str, float] = field(default_factory=dict)
     channels: set[int] = field(default_factory=set)
     frequencies_hz: float = 0.0
@@ -71,7 +81,7 @@ class SeizureAlerts:
     def __init__(self, names: tuple[str, ...], thresholds: Thresholds, tracker: Tracker) -> None:
         self._names, self._thresholds, self._tracker = names, thresholds, tracker
         self._run: _Run | None = None
-        self._last_end = self._episode_onset = 0.0
+        self._last_end = self._last_seizure_end = self._episode_onset = 0.0
         self._episode_lapses = -1.0
 
     @property
@@ -91,29 +101,48 @@ class SeizureAlerts:
             else self._thresholds.evidence_s + HOP_S
         )
 
-    def step(self, t: float, rhythm: Rhythm | None, visible: tuple[bool, ...]) -> list[Alert]:
-        """`visible` says on which channels a rhythm could have shown."""
-        run = self._run
+    def undecided(self, t: float) -> bool:
+        """Whether a discharge is under way that is still young."""
+        return self._run is not None and t - self._run.onsets["discharge"] < _UNDECIDED_S
+
+    def step(
+        self,
+        t: float,
+        rhythm: Rhythm | None,
+        sighting: Sighting | None,
+        visible: tuple[bool, ...],
+        confidence: float,
+    ) -> list[Alert]:
+        """`visible` says on which channels a seizure could have shown."""
+        if self.seizing and rhythm and rhythm.evidence_s < _SUSTAINING_EVIDENCE_S:
+            rhythm = None
+        if not self.seizing and sighting and not sighting.alarming:
+            sighting = None
+        run, onset = self._run, None
+        if shown := rhythm or sighting:
+            if run is None:
+                onset = self._onset(t, rhythm, sighting)
+                if onset is None:
+                    return []
+                self._run = run = _Run(shown.derivation, seen=t, reviewed=t, end=t)
+            self._note(run, t, shown, confidence)
+            began = [] if onset is None else [self._started(run, "discharge", t, onset)]
+            return began + self._escalate(run, t, rhythm, sighting)
         if run is None:
-            return [] if rhythm is None else self._begin(t, rhythm)
-        least = _SUSTAINING_EVIDENCE_S if self.seizing else 0.0
-        if rhythm is not None and rhythm.evidence_s >= least:
-            return self._advance(run, t, rhythm)
+            return []
         if t - run.seen == HOP_S:
-            _, end = self._tracker.edges(run.clearest.derivation, run.seen - 2 * WINDOW_S, run.seen)
-            run.end = max(end, run.onsets["discharge"] + _SHORTEST_RUN_S)
-        if any(visible[channel] for channel in run.latest.channels):
+            back_s = _AFTERGLOW_S if self.seizing else 2 * WINDOW_S
+            _, end = self._tracker.edges(run.derivation, run.seen - back_s, run.seen)
+            run.end = max(end, max(run.onsets.values()) + _SHORTEST_RUN_S)
+        if any(visible[channel] for channel in run.latest):
             run.quiet_s += HOP_S
         else:
             run.blind_s += HOP_S
-        if run.quiet_s >= (_SEIZURE_QUIET_S if self.seizing else _DISCHARGE_QUIET_S):
+        if run.quiet_s >= (SEIZURE_QUIET_S if self.seizing else _DISCHARGE_QUIET_S):
             return self.close(t, "signal")
         return self._lose_sight(run, t, "bad_signal")
 
     def gap(self, gap: Gap) -> list[Alert]:
-        """A brief dropout interrupts neither a discharge nor the evidence for one."""
-        if gap.duration > WINDOW_S:
-            self._tracker.drop_tracks()
         if self._run is None:
             return []
         self._run.blind_s += gap.duration
@@ -126,6 +155,7 @@ class SeizureAlerts:
             return []
         self._run, self._last_end = None, run.end
         if seizing:
+            self._last_seizure_end = run.end
             lost = ended_by in ("gap", "bad_signal")
             wait = _RESUMES_AFTER_LOSS_S if lost else _RESUMES_AFTER_QUIET_S
             self._episode_lapses = -1.0 if ended_by == "baseline" else run.end + wait
@@ -135,44 +165,61 @@ class SeizureAlerts:
         lost = run.blind_s > (_SEIZURE_BLIND_S if self.seizing else _DISCHARGE_BLIND_S)
         return self.close(t, cause) if lost else []
 
-    def _begin(self, t: float, rhythm: Rhythm) -> list[Alert]:
+    def _onset(self, t: float, rhythm: Rhythm | None, sighting: Sighting | None) -> float | None:
+        """Of a new discharge, if there is enough for one."""
+        if sighting is not None:
+            return min(max(sighting.since, self._last_seizure_end), t - _SHORTEST_RUN_S)
+        if rhythm is None:
+            return None
         clear = rhythm.plain or rhythm.excess_db >= _CLEAR_DB
         if rhythm.evidence_s < (_CLEAR_EVIDENCE_S if clear else _FAINT_EVIDENCE_S):
-            return []
+            return None
         onset, end = self._tracker.edges(rhythm.derivation, rhythm.since, t)
         onset = max(onset, self._last_end)
-        if end - onset < _SHORTEST_RUN_S:
-            return []
-        self._run = run = _Run(rhythm, rhythm, seen=t, reviewed=t, end=t)
-        return self._advance(run, t, rhythm, onset)
+        return onset if end - onset >= _SHORTEST_RUN_S else None
 
-    def _advance(
-        self, run: _Run, t: float, rhythm: Rhythm, onset: float | None = None
-    ) -> list[Alert]:
-        run.latest, run.seen, run.end = rhythm, t, t
-        run.clearest = max(run.clearest, rhythm, key=lambda each: each.excess_db)
+    def _note(self, run: _Run, t: float, shown: Rhythm | Sighting, confidence: float) -> None:
+        run.latest, run.seen, run.end = shown.channels, t, t
         run.quiet_s = run.blind_s = 0.0
-        run.channels.update(rhythm.channels)
-        run.frequencies_hz += rhythm.frequency_hz
+        run.confidence = max(run.confidence, confidence)
+        run.channels.update(shown.channels)
+        run.frequencies_hz += shown.frequency_hz
         run.sightings += 1
-        run.plain_s += HOP_S * rhythm.plain
-        alerts = [] if onset is None else [self._started(run, "discharge", t, onset)]
+        if isinstance(shown, Rhythm):
+            run.plain_s += HOP_S * shown.plain
+            if shown.excess_db > run.excess_db:
+                run.derivation, run.excess_db = shown.derivation, shown.excess_db
+
+    def _escalate(
+        self, run: _Run, t: float, rhythm: Rhythm | None, sighting: Sighting | None
+    ) -> list[Alert]:
         if not self.seizing:
             onset = run.onsets["discharge"]
-            enough = rhythm.evidence_s >= self._thresholds.evidence_s
-            if enough and t - onset >= self._thresholds.lasting_s:
-                if onset > self._episode_lapses:
-                    self._episode_onset = onset
-                alerts.append(self._started(run, "seizure", t, onset))
-        elif "prolonged_seizure" not in run.onsets:
+            if sighting is None and not self._plain_from_the_start(rhythm, t - onset):
+                return []
+            if sighting is not None and sighting.since < onset - WINDOW_S:
+                onset = max(sighting.since, self._last_seizure_end)
+            if onset > self._episode_lapses:
+                self._episode_onset = onset
+            return [self._started(run, "seizure", t, onset)]
+        if "prolonged_seizure" not in run.onsets:
             if t - self._episode_onset >= PROLONGED_S:
-                alerts.append(self._started(run, "prolonged_seizure", t, self._episode_onset))
+                return [self._started(run, "prolonged_seizure", t, self._episode_onset)]
         elif t - run.reviewed >= _NEW_STATE_S:
             if run.plain_s < _PLAIN_SHARE * _NEW_STATE_S:
-                self._tracker.forget()
                 return self.close(t, "baseline")
             run.reviewed, run.plain_s = t, 0.0
-        return alerts
+        return []
+
+    def _plain_from_the_start(self, rhythm: Rhythm | None, lasted_s: float) -> bool:
+        """The network knows a seizure by what went before, so it cannot judge this."""
+        return (
+            rhythm is not None
+            and rhythm.plain
+            and self._tracker.known_s < _KNOWN_S
+            and rhythm.evidence_s >= self._thresholds.evidence_s
+            and lasted_s >= self._thresholds.lasting_s
+        )
 
     def _started(self, run: _Run, kind: str, t: float, onset: float) -> Alert:
         run.onsets[kind] = onset
@@ -208,4 +255,5 @@ class SeizureAlerts:
             "onset": round(run.onsets[kind], 2),
             "channels": [self._names[channel] for channel in sorted(run.channels)],
             "frequency_hz": round(run.frequencies_hz / run.sightings, 1),
+            "confidence": round(run.confidence, 2),
         }

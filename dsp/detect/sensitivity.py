@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True, kw_only=True)
 class Thresholds:
-    """The limits that differ between settings.
+    """The limits that differ between settings, besides the model's own threshold.
 
     Attributes:
         ease_db: How much smaller than by default a rhythm may be.
-        evidence_s: Seconds of full evidence that make a seizure.
-        lasting_s: How long a discharge must have lasted to be a seizure.
+        evidence_s, lasting_s: The evidence and the length that make a seizure of a plain rhythm
+            which is there before any baseline.
         wcc_z: The robust z-score of theta WCC at which the warning fires.
     """
 

@@ -20,7 +20,8 @@ def evaluate(
     """Score the alerts against annotated seizures.
 
     The seizures of x.edf or x_eeg.edf are read from x_events.tsv beside it (SzCORE/BIDS), or from
-    CHB-MIT's summary file. A recording with neither counts as free of seizures.
+    CHB-MIT's summary file. A recording with neither counts as free of seizures. People are
+    told apart by names such as sub-01, chb01 or PN01, or by an index.csv with file and person.
     """
     from trieeg.cli.commands.evaluate.run import run_evaluation
 

@@ -1,22 +1,33 @@
 """The command from end to end."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 from trieeg.cli.commands.evaluate import summary
 from trieeg.cli.commands.evaluate.scoring import Scored, score_file
 from trieeg.cli.reading.flags import FileFlags
-from trieeg.cli.reading.recordings import find_recordings
+from trieeg.cli.reading.recordings import Candidate, find_recordings
 from trieeg.cli.writing.as_json import to_json
 from trieeg.cli.writing.terminal import console, progress, warn
+from trieeg.dsp.detect import current_model
+from trieeg.dsp.warmup import warm_up
 from trieeg.stream import InputError, TrieegError
+
+_SHARED_BYTES = 2_000_000  # less is done sooner than other processes can start
+
+
+class _Unscored(NamedTuple):
+    reason: str
+    skipped: bool = False
 
 
 def run_evaluation(
     paths: list[Path], flags: FileFlags, sensitivity: str | None, *, as_json: bool
 ) -> None:
     """A recording that cannot be scored costs the exit status, but not the others' results."""
+    detector = current_model().name
     strays: list[Path] = []
     candidates = find_recordings(paths, strays)
     scored: list[Scored] = []
@@ -25,15 +36,12 @@ def run_evaluation(
     for path in strays:
         warn(f"{path} matches no recording's name, so its events are not scored.")
     with progress("Evaluating", len(candidates)) as advance:
-        for done, candidate in enumerate(candidates):
+        for candidate, each in zip(
+            candidates, _outcomes(candidates, flags, sensitivity, advance), strict=True
+        ):
             path = candidate.path
-            if not candidate.certain and (reason := _why_no_recording(path, flags)):
-                skipped[path] = reason
-                continue
-            try:
-                each = score_file(path, flags, sensitivity, partial(_moved, advance, done))
-            except (TrieegError, OSError) as error:
-                failed[path] = str(error)
+            if not isinstance(each, Scored):
+                (skipped if each.skipped else failed)[path] = each.reason
                 continue
             scored.append(each)
             for warning in each.warnings:
@@ -44,7 +52,7 @@ def run_evaluation(
             "recordings, or a folder that holds some. Name a text file to learn why it was skipped."
         )
     if scored and as_json:
-        print(to_json(summary.as_json(scored, failed, skipped)))
+        print(to_json(summary.as_json(scored, failed, skipped, detector)))
     elif scored:
         summary.show(scored, failed, skipped, console())
     if len(failed) == 1 and not scored:
@@ -58,13 +66,43 @@ def run_evaluation(
         )
 
 
+def _outcomes(
+    candidates: list[Candidate],
+    flags: FileFlags,
+    sensitivity: str | None,
+    advance: Callable[[float], None],
+) -> Iterator[Scored | _Unscored]:
+    """In the order given, and on every core if there is enough to share."""
+    sizes = sorted(each.path.stat().st_size for each in candidates if each.path.is_file())
+    if sum(sizes[:-1]) < _SHARED_BYTES:
+        for done, each in enumerate(candidates):
+            yield _outcome(each, flags, sensitivity, partial(_moved, advance, done))
+        return
+    from joblib import Parallel, cpu_count, delayed
+
+    warm_up()  # or each process would compile the same kernels
+    workers = Parallel(min(cpu_count(), len(candidates)), return_as="generator")
+    jobs = (delayed(_outcome)(each, flags, sensitivity, lambda share: None) for each in candidates)
+    for done, outcome in enumerate(workers(jobs), 1):
+        advance(done)
+        yield outcome
+
+
 def _moved(advance: Callable[[float], None], files: int, share: float) -> None:
     advance(files + share)
 
 
-def _why_no_recording(path: Path, flags: FileFlags) -> str | None:
+def _outcome(
+    candidate: Candidate,
+    flags: FileFlags,
+    sensitivity: str | None,
+    advance: Callable[[float], None],
+) -> Scored | _Unscored:
+    opened = candidate.certain
     try:
-        flags.open(str(path.absolute())).close()
-    except TrieegError as error:
-        return str(error)
-    return None
+        if not opened:
+            flags.open(str(candidate.path.absolute())).close()
+            opened = True
+        return score_file(candidate.path, flags, sensitivity, advance)
+    except (TrieegError, OSError) as error:
+        return _Unscored(str(error), skipped=not opened)

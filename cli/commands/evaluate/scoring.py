@@ -1,16 +1,18 @@
 """Running one recording through the engine, and scoring its alerts."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from trieeg.cli.reading.flags import FileFlags
 from trieeg.cli.reading.labels import labels_of
+from trieeg.cli.reading.people import entry_of
 from trieeg.dsp.engine import Engine
 from trieeg.dsp.evaluation import Score, score
 from trieeg.dsp.grid import HOP_S
 from trieeg.dsp.results import Alert, Features
 from trieeg.stream import NoResultError
+from trieeg.stream.selection import moved_electrodes
 
 _WELL_WATCHED = 0.8
 
@@ -20,6 +22,7 @@ class Scored:
     """`annotations` is None for a recording that is taken as free of seizures for want of any."""
 
     path: Path
+    person: str | None
     annotations: Path | None
     channels: tuple[str, ...]
     sensitivity: str
@@ -37,6 +40,9 @@ def score_file(
         InputError: The recording or its annotations cannot be read.
         NoResultError: It is too short to score.
     """
+    entry = entry_of(path)
+    if entry.montages and not (flags.channels or flags.profile):
+        flags = replace(flags, channels=entry.montages[0])
     reference = labels_of(path, opener=lambda: flags.open(str(path.absolute())))
     alerts: list[Alert] = []
     hops = watched = 0
@@ -51,7 +57,8 @@ def score_file(
                 watched += bool(result.watched)
                 if info.duration and result.t.is_integer():
                     advance(min(result.t / info.duration, 1.0))
-        warnings = [*info.warnings, *source.status.warnings, *reference.warnings]
+        moved = moved_electrodes(info, engine.settings.selection)
+        warnings = [*info.warnings, *moved, *source.status.warnings, *reference.warnings]
     if not hops:
         raise NoResultError(
             "It has no half second of unbroken signal. Check --channels and --rate."
@@ -66,6 +73,7 @@ def score_file(
         warnings.append(f"Only {watched / hops:.0%} of it could be watched for seizures.")
     return Scored(
         path=path,
+        person=entry.person,
         annotations=reference.path,
         channels=engine.channels,
         sensitivity=engine.settings.sensitivity,

@@ -1,6 +1,7 @@
 """The scores, for people and as JSON."""
 
 import os
+from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -11,8 +12,8 @@ from rich.table import Column, Table
 
 from trieeg.cli.commands.evaluate.scoring import Scored
 from trieeg.cli.writing.text import number, printable
-from trieeg.devices.files.source import listed
-from trieeg.dsp.evaluation import WARNING_S, Onset, Score, pooled
+from trieeg.dsp.evaluation import WARNING_S, Onset, Score, Span, by_person, pooled, share_interval
+from trieeg.stream.labels import listed
 
 _FIGURES = (
     "hours",
@@ -22,6 +23,7 @@ _FIGURES = (
     "sensitivity",
     "false_alarms",
     "false_alarms_per_24h",
+    "false_alarms_per_24h_interval",
     "median_latency_s",
     "alarms",
     "alarms_before_onset",
@@ -36,13 +38,27 @@ _FEW_SEIZURES = 30
 
 
 def as_json(
-    scored: list[Scored], failed: dict[Path, str], skipped: dict[Path, str]
+    scored: list[Scored], failed: dict[Path, str], skipped: dict[Path, str], detector: str
 ) -> dict[str, Any]:
+    people = _people(scored)
+    sensitivity, interval = by_person(list(people.values()))
     return {
         **_figures(pooled([each.score for each in scored])),
+        "detector": detector,
+        "sensitivity_by_person": sensitivity,
+        "sensitivity_by_person_interval": interval,
+        "people": [
+            {
+                "person": person,
+                **_figures(score),
+                "sensitivity_interval": share_interval(score.detected, score.seizures),
+            }
+            for person, score in people.items()
+        ],
         "recordings": [
             {
                 "file": each.path,
+                "person": _person(each),
                 "annotations": each.annotations,
                 "channels": each.channels,
                 "sensitivity_setting": each.sensitivity,
@@ -63,6 +79,8 @@ def show(
 ) -> None:
     total = pooled([each.score for each in scored])
     out.print(_recordings(scored))
+    if len(people := _people(scored)) < len(scored):
+        out.print(_by_person(people))
     totals = Table.grid(Column(style="bold", no_wrap=True), Column(), padding=(0, 2))
     for row in _totals(scored, total):
         totals.add_row(*row)
@@ -78,6 +96,42 @@ def show(
 
 def _figures(score: Score) -> dict[str, Any]:
     return {name: getattr(score, name) for name in _FIGURES}
+
+
+def _person(each: Scored) -> str:
+    """A recording that does not say whose it is stands for a person of its own."""
+    return each.person or str(each.path)
+
+
+def _people(scored: list[Scored]) -> dict[str, Score]:
+    scores = defaultdict(list)
+    for each in scored:
+        scores[_person(each)].append(each.score)
+    return {person: pooled(own) for person, own in scores.items()}
+
+
+def _by_person(people: dict[str, Score]) -> Table:
+    figures = ("Hours", "Found", "95% limits", "Latency", "False")
+    table = Table(
+        Column("Person", overflow="fold"),
+        *(Column(name, justify="right", no_wrap=True) for name in figures),
+        box=box.SIMPLE_HEAD,
+        pad_edge=False,
+    )
+    for person, score in people.items():
+        table.add_row(
+            printable(person),
+            number(score.hours),
+            f"{score.detected} of {score.seizures}" if score.seizures else "–",
+            _limits(share_interval(score.detected, score.seizures), ".0%"),
+            f"{score.median_latency_s:.1f} s" if score.latencies_s else "–",
+            str(score.false_alarms),
+        )
+    return table
+
+
+def _limits(interval: Span | None, form: str) -> str:
+    return "–" if interval is None else f"{interval[0]:{form}} to {interval[1]:{form}}"
 
 
 def _recordings(scored: list[Scored]) -> Table:
@@ -125,9 +179,19 @@ def _totals(scored: list[Scored], total: Score) -> Iterator[tuple[str, str]]:
         yield "", f"{bare} without annotations, and so taken as free of seizures"
     if total.seizures:
         yield "Sensitivity", f"{total.sensitivity:.0%} ({total.detected} of {total.seizures})"
+        ill = [score for score in _people(scored).values() if score.seizures]
+        share, interval = by_person(ill)
+        yield (
+            "By person",
+            f"{share:.0%} over {len(ill)} with seizures (95% limits {_limits(interval, '.0%')}); "
+            f"none caught in {sum(not score.detected for score in ill)}",
+        )
+        if unnamed := sum(each.person is None for each in scored if each.score.seizures):
+            yield "", f"{unnamed} recordings name no person, and each counts as one"
     yield (
         "False alarms",
-        f"{number(total.false_alarms_per_24h, 1)} per 24 h ({total.false_alarms} in all)",
+        f"{number(total.false_alarms_per_24h, 1)} per 24 h ({total.false_alarms} in all); "
+        f"95% limits {_limits(total.false_alarms_per_24h_interval, '.1f')}",
     )
     if latencies := total.latencies_s:
         yield (

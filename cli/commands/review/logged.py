@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, get_args
 
+from trieeg.dsp.detect import current_model
 from trieeg.dsp.results import Alert, Priority
 from trieeg.stream.recording import EventLog
 
@@ -16,11 +17,15 @@ _UNSAVED_S = 2.0
 
 @dataclass(frozen=True, kw_only=True)
 class Comparison:
-    """The recomputed physiological alerts against the logged ones, by kind, state and time."""
+    """The recomputed physiological alerts against the logged ones, by kind, state and time.
+
+    With `detector_changed`, the live run had another seizure detector, and they need not agree.
+    """
 
     matching: int
     only_logged: tuple[Alert, ...]
     only_recomputed: tuple[Alert, ...]
+    detector_changed: bool = False
 
     @property
     def same(self) -> bool:
@@ -71,7 +76,10 @@ def compare(log: EventLog, recomputed: list[Alert], duration: float) -> Comparis
         only_recomputed = [alert for alert in only_recomputed if alert.t < duration - _UNSAVED_S]
         only_logged = [a for a in only_logged if a.t <= duration or a.state == "start"]
     return Comparison(
-        matching=matching, only_logged=tuple(only_logged), only_recomputed=tuple(only_recomputed)
+        matching=matching,
+        only_logged=tuple(only_logged),
+        only_recomputed=tuple(only_recomputed),
+        detector_changed=log.settings.get("detector") != current_model().name,
     )
 
 

@@ -68,8 +68,8 @@ def fd(view: View, width: int, height: int) -> list[Line]:
 def trends(view: View, width: int, height: int) -> list[Line]:
     if view.picture is None:
         return centred([("–", FAINT)], width, height)
-    rows, cells = max(1, height // len(_TRENDS)), max(1, width - _TREND_MARGIN)
-    lines: list[Line] = []
+    rows, cells = max(1, (height - 1) // len(_TRENDS)), max(1, width - _TREND_MARGIN)
+    lines = [_nearness(view.picture.watch.nearness, cells)]
     for values, hint, (name, key, (low, high), digits, unit, colour) in zip(
         view.picture.trends, _hints(view.picture), _TRENDS, strict=True
     ):
@@ -107,6 +107,15 @@ def event_style(event: Event) -> str:
     if event.get("state") != "start":
         return TEXT if event["type"] in ("marker", "warning") else MUTED
     return {"high": f"bold {BAD}", "medium": CAUTION, "low": drawing.BLUE}[event["priority"]]
+
+
+def _nearness(nearness: float | None, width: int) -> Line:
+    name = (fit("near alarm", _TREND_MARGIN), f"bold {TEXT}")
+    if nearness is None:
+        return [name, ("not watched", MUTED)]
+    colour = BAD if nearness == 1 else CAUTION if nearness >= 0.5 else MUTED
+    gauge = drawing.gauge(nearness, max(0, width - 5), colour)
+    return [name, (f"{int(100 * nearness):3}% ", f"bold {colour}"), *gauge]
 
 
 def _hints(picture: Picture) -> tuple[str, str, str]:

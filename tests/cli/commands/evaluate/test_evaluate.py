@@ -150,3 +150,28 @@ def test_the_real_seizures(data, capsys):
     result = evaluated(capsys, data / "seizures")
     assert (result["detected"], result["seizures"], result["alarms_outside_seizures"]) == (3, 3, 0)
     assert result["median_latency_s"] <= 8
+
+
+def test_each_person_weighs_the_same_on_any_number_of_cores(tmp_path, seizure, capsys, monkeypatch):
+    quiet = simulated("healthy", 70)[1]
+    for name, signal in (("sub-a_1", seizure), ("sub-a_2", seizure), ("sub-b_1", quiet)):
+        record(tmp_path / f"{name}.edf", signal)
+        (tmp_path / f"{name}_events.tsv").write_text(TABLE)
+    result = evaluated(capsys, tmp_path)
+    assert (result["sensitivity"], result["sensitivity_by_person"]) == (
+        pytest.approx(2 / 3, abs=1e-3),
+        0.5,
+    )
+    assert result["sensitivity_by_person_interval"] == pytest.approx([0.0126, 0.9874], abs=1e-3)
+    assert [(each["person"], each["detected"]) for each in result["people"]] == [
+        ("sub-a", 2),
+        ("sub-b", 0),
+    ]
+    monkeypatch.setattr("trieeg.cli.commands.evaluate.run._SHARED_BYTES", 0)
+    assert evaluated(capsys, tmp_path) == result
+
+
+def test_false_alarms_have_exact_poisson_limits():
+    assert scored([]).false_alarms_per_24h_interval == pytest.approx((0, 24 * 3.689), rel=1e-3)
+    twice = scored([], [(100, 110), (900, 910)])
+    assert twice.false_alarms_per_24h_interval == pytest.approx((24 * 0.2422, 24 * 7.225), rel=1e-3)

@@ -1,0 +1,186 @@
+"""The seizure alarm on people it never saw, and with their recordings rearranged.
+
+    trieeg train FOLDER... --out model.json --blind blind
+    python benchmarks/detection.py blind FOLDER... [--only NAME...]
+
+Each person goes through the engine's front end, quality rules and detector, with the model and
+thresholds that left them out. Rearranged cases take the seizures and their owners' other files.
+"""
+
+import argparse
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from scipy.signal import resample_poly
+from targets import Targets
+
+from trieeg.cli.commands.train.loading import load
+from trieeg.cli.reading.flags import FileFlags
+from trieeg.cli.reading.people import entry_of
+from trieeg.cli.reading.recordings import find_recordings
+from trieeg.dsp.detect.detector import Detector
+from trieeg.dsp.detect.model import Model
+from trieeg.dsp.grid import RATE, WINDOW
+from trieeg.dsp.hops import Hop, Hopper
+from trieeg.dsp.measures.spectrum import spectrum
+from trieeg.dsp.quality import QualityJudge
+from trieeg.dsp.training.corpus import hops_of
+from trieeg.dsp.training.curve import tally
+from trieeg.stream import Chunk, StreamInfo
+from trieeg.stream.selection import select_channels
+
+
+def alarms(model, info, channels, chunks):
+    """What `Engine` would raise, without the measures that the detector does not use."""
+    selection = select_channels(info, channels)
+    judge, detector = QualityJudge(info, selection), Detector(selection.names, "normal", model)
+    found = []
+    for hop in hops_of(Hopper(info, selection, "both"), chunks):
+        if isinstance(hop, Hop):
+            spectra = spectrum(hop.signal[:, -WINDOW:])
+            found += detector.step(hop, spectra, judge.step(hop, spectra))
+        else:
+            found += detector.gap(hop)
+    return [each.t for each in found if (each.kind, each.state) == ("seizure", "start")]
+
+
+def read(recording, montage=0):
+    path = Path(recording.name)
+    specs = entry_of(path).montages or (None,)
+    with FileFlags(channels=specs[min(montage, len(specs) - 1)]).open(str(path)) as source:
+        selection = select_channels(source.info, specs[min(montage, len(specs) - 1)])
+        whole = np.hstack([chunk.data for chunk in source])
+        return selection.apply(whole), source.info.rate
+
+
+def led_in(recording, make):
+    """With the lead-in that `make(lead, seizure, rate)` gives, which may overlap the seizure."""
+    signal, rate = read(recording)
+    if not recording.seizures:
+        return signal, rate, 0.0
+    onset = round(recording.seizures[0][0] * rate)
+    changed = make(signal[:, :onset], signal[:, onset:], round(rate))
+    return changed, rate, (changed.shape[1] - signal.shape[1]) / rate
+
+
+def short(lead, seizure, rate):
+    return np.hstack((lead[:, -25 * rate :], seizure))
+
+
+def long(lead, seizure, rate):
+    return np.hstack((np.pad(lead, ((0, 0), (180 * rate, 0)), "reflect"), seizure))
+
+
+def hard_cut(lead, seizure, rate):
+    return np.hstack((lead[:, : -7 * rate], seizure))
+
+
+def slow_fade(lead, seizure, rate):
+    angle = np.linspace(0, np.pi / 2, 3 * rate)
+    seam = lead[:, -3 * rate :] * np.cos(angle) + seizure[:, : 3 * rate] * np.sin(angle)
+    return np.hstack((lead[:, : -3 * rate], seam, seizure[:, 3 * rate :]))
+
+
+def borrowed(others):
+    """A minute of someone from another data set, at the size of the lead-in that it replaces."""
+    random = np.random.default_rng(0)
+
+    def size(signal):
+        return np.median(np.abs(np.diff(resample_poly(signal, 1, 8, axis=1))), 1, keepdims=True)
+
+    def make(lead, seizure, rate):
+        other = others[random.integers(len(others))].montages[0].signal[:, -60 * RATE :]
+        other = resample_poly(other.astype(float), rate, RATE, axis=1)
+        return np.hstack((other * size(lead) / size(other), seizure))
+
+    return make
+
+
+def resampled(recording, to):
+    signal, rate = read(recording)
+    return resample_poly(signal, to, round(rate), axis=1), to, 0.0
+
+
+def lossy(recording):
+    signal, rate = read(recording)
+    for first in np.flatnonzero(np.random.default_rng(0).random(signal.shape[1]) < 0.4 / rate):
+        signal[:, first : first + round(0.14 * rate)] = np.nan
+    return signal, rate, 0.0
+
+
+def chosen(recording, montage, rows):
+    signal, rate = read(recording, montage)
+    return signal[rows], rate, 0.0
+
+
+def cases(others):
+    borrowed_from = borrowed(others)
+    return {
+        "recorded": lambda each: (*read(each), 0.0),
+        "second-montage": lambda each: (*read(each, 1), 0.0),
+        "two-channels": lambda each: chosen(each, 0, slice(2)),
+        "one-channel": lambda each: chosen(each, 0, slice(1)),
+        "one-of-second": lambda each: chosen(each, 1, slice(1)),
+        "100-hz": lambda each: resampled(each, 100),
+        "50-hz": lambda each: resampled(each, 50),
+        "short-lead-in": lambda each: led_in(each, short),
+        "long-lead-in": lambda each: led_in(each, long),
+        "hard-cut": lambda each: led_in(each, hard_cut),
+        "slow-fade": lambda each: led_in(each, slow_fade),
+        "borrowed-lead-in": lambda each: led_in(each, borrowed_from),
+        "losses": lossy,
+    }
+
+
+def measure(recordings, models, case):
+    raised, moved = [], []
+    for each in recordings:
+        signal, rate, shift = case(each)
+        labels = ("A", "B", "C")[: len(signal)]
+        info = StreamInfo(name=each.name, rate=rate, labels=labels)
+        raised.append(alarms(models[each.person], info, ",".join(labels), [Chunk(0, signal)]))
+        seizures = tuple((start + shift, stop + shift) for start, stop in each.seizures)
+        moved.append(replace(each, seizures=seizures))
+    return tally(moved, raised)
+
+
+def report(recordings, models, only=None):
+    ill = {each.person for each in recordings if each.seizures}
+    patients = [each for each in recordings if each.person in ill]
+    others = [r for r in recordings if r.person not in ill and len(r.montages[0].signal) == 3]
+    targets = Targets()
+    for name, case in cases([each for each in others if each.hours > 1 / 60]).items():
+        if only and name not in only:
+            continue
+        point = measure(recordings if name == "recorded" else patients, models, case)
+        share, latency = point.sensitivity, point.median_latency_s
+        print(
+            f"{name:18}{share:.1%} by person, {len(point.latencies_s)} caught, none in "
+            f"{sum(not any(own) for own in point.caught.values())} people, median {latency} s; "
+            f"false {dict(+point.false_alarms)} in {sum(point.hours.values()):.1f} h, and "
+            f"{point.beside_seizures} beside seizures",
+            flush=True,
+        )
+        if name == "recorded":
+            print({person: f"{sum(own)}/{len(own)}" for person, own in point.caught.items()})
+            targets.check("seizures caught, by person", f"{share:.1%}", "80%", share >= 0.8)
+            targets.check("median latency", f"{latency} s", "12 s", latency <= 12)
+    return targets.missed
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("blind", type=Path)
+    parser.add_argument("folders", type=Path, nargs="+")
+    parser.add_argument("--only", nargs="+", choices=list(cases([])))
+    given = parser.parse_args()
+    blind = [Model.from_text(path.read_text()) for path in given.blind.glob("fold-*.json")]
+    models = {person: model for model in blind for person in model.about["left_out"]}
+    files = [each.path for each in find_recordings(given.folders) if each.certain]
+    return report(load(files, FileFlags(), 6, lambda done: None), models, given.only)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

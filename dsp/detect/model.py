@@ -1,0 +1,99 @@
+"""The trained part of the detector: a few small networks, and a threshold for each sensitivity."""
+
+import hashlib
+import json
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache, cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from trieeg.dsp.detect.context import INPUTS
+from trieeg.dsp.settings import SENSITIVITIES
+from trieeg.stream.errors import InputError
+
+FORMAT, VERSION = "trieeg-detector", 1  # the version also stands for what the inputs mean
+VARIABLE = "TRIEEG_DETECTOR"
+_SHIPPED = Path(__file__).with_name("model.json")
+_MOST_BYTES = 20_000_000
+_DIGITS = 4
+
+Singles = NDArray[np.float32]
+Layers = tuple[tuple[Singles, Singles], ...]
+
+
+def log_odds(layers: Layers, inputs: Singles) -> Singles:
+    """The networks' mean answer for each row. Weights are networks x inputs x outputs."""
+    values = inputs
+    for weights, bias in layers[:-1]:
+        values = np.maximum(values @ weights + bias, 0)
+    weights, bias = layers[-1]
+    total: Singles = np.add.reduce(values @ weights + bias)[:, 0]
+    return total / np.float32(len(weights))
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """`about` says what it was trained on, and is for people."""
+
+    layers: Layers
+    thresholds: Mapping[str, float]
+    about: Mapping[str, Any]
+
+    @cached_property
+    def name(self) -> str:
+        """Changes with any number that decides an alarm."""
+        numbers = [part.astype("<f4").tobytes() for layer in self.layers for part in layer]
+        limits = np.array([self.thresholds[setting] for setting in SENSITIVITIES], "<f4")
+        return f"{VERSION}-{hashlib.sha256(b''.join(numbers) + limits.tobytes()).hexdigest()[:8]}"
+
+    def as_text(self) -> str:
+        head = {"format": FORMAT, "version": VERSION, "thresholds": dict(self.thresholds)}
+        layers = [
+            [part.astype(float).round(_DIGITS).tolist() for part in each] for each in self.layers
+        ]
+        document = {**head, "about": dict(self.about), "layers": layers}
+        return json.dumps(document, separators=(",", ":")) + "\n"
+
+    @classmethod
+    def from_text(cls, text: str) -> "Model":
+        """Raises ValueError, with the reason, for anything but a whole model of this version."""
+        try:
+            document = json.loads(text)
+            if (document["format"], document["version"]) != (FORMAT, VERSION):
+                raise ValueError(f"it is not version {VERSION} of the format {FORMAT}")
+            with np.errstate(all="ignore"):
+                layers = tuple(
+                    (np.array(weights, np.float32), np.array(bias, np.float32))
+                    for weights, bias in document["layers"]
+                )
+                limits = {name: float(document["thresholds"][name]) for name in SENSITIVITIES}
+                answers = log_odds(layers, np.ones((2, INPUTS), np.float32))
+            if answers.shape != (2,) or not np.isfinite([*answers, *limits.values()]).all():
+                raise ValueError("its numbers give no answer")
+            return cls(layers, limits, dict(document["about"]))
+        except (LookupError, TypeError, RecursionError, OverflowError) as error:
+            raise ValueError("a part of it is missing") from error
+
+
+def current_model() -> Model:
+    """The one that `TRIEEG_DETECTOR` names, else the one that comes with trieeg."""
+    return _read(Path(os.environ.get(VARIABLE) or _SHIPPED))
+
+
+@cache
+def _read(path: Path) -> Model:
+    try:
+        if not path.is_file() or path.stat().st_size > _MOST_BYTES:
+            raise ValueError(f"it is no file of up to {_MOST_BYTES // 10**6} MB")
+        return Model.from_text(path.read_text(encoding="utf-8"))
+    except (OSError, ValueError) as error:
+        cure = f"Unset {VARIABLE}, or set it to a file that `trieeg train` wrote."
+        raise InputError(
+            f"{path} is no seizure detector: {error}. "
+            + ("Install trieeg again." if path == _SHIPPED else cure)
+        ) from error

@@ -1,0 +1,101 @@
+"""From the network's answers, hop by hop, to how near the seizure alarm is."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from trieeg.dsp.detect.context import Context
+from trieeg.dsp.detect.model import Layers, log_odds
+from trieeg.dsp.grid import HOP_S
+
+ALARM_S = 6.0  # of full evidence. No score, however high, makes a seizure of a briefer event
+FULL_ODDS = 1.0  # log odds over the threshold that are full evidence
+AGAINST = 2.0  # the most that a second can take away, in seconds
+RHYTHM_ODDS, RHYTHM_MOST_S = 1.0, 3.5  # log odds added for each second of a rhythm's evidence
+CLEAR_RHYTHM_S = 3.0  # a rhythm with this much evidence has lasted, so a second may count double
+NO_ODDS = -20.0
+
+SUSTAIN_ODDS = 1.0  # once a seizure is recognised, less is needed to believe that it goes on
+SUSTAINING_SHARE = 0.75
+_LAG_S = 2.5  # from a seizure's start to the first evidence
+_INVOLVED_ODDS = 2.0  # a channel takes part if it scores within this of the best
+_FAINT_NEARNESS, _FAINT_ODDS = 0.2, 2.0  # so that nearness moves before there is any evidence
+_CONFIDENCE_PACE = HOP_S / 3
+
+
+@dataclass(frozen=True, slots=True)
+class Sighting:
+    """What the network sees, while it speaks for a seizure.
+
+    Attributes:
+        alarming: Whether the evidence is enough for an alarm.
+        since: When it began, roughly.
+    """
+
+    alarming: bool
+    since: float
+    frequency_hz: float
+    derivation: int
+    channels: tuple[int, ...]
+
+
+def pooled(odds: list[float], rhythm_s: float) -> float:
+    """One answer from the derivations', which leans to the highest, and the rhythm's evidence."""
+    if not odds:
+        return NO_ODDS
+    top = max(odds)
+    mean = sum([math.exp(each - top) for each in odds]) / len(odds)
+    return top + math.log(mean) + RHYTHM_ODDS * min(rhythm_s, RHYTHM_MOST_S)
+
+
+def gathered(evidence_s: float, margin: float, rhythm_s: float) -> float:
+    """The evidence after a hop whose log odds lay `margin` over the threshold."""
+    gain = min(max(margin / FULL_ODDS, -AGAINST), 2.0 if rhythm_s >= CLEAR_RHYTHM_S else 1.0)
+    return min(max(evidence_s + HOP_S * gain, 0.0), ALARM_S)
+
+
+class Suspicion:
+    """Gathers the evidence.
+
+    Attributes:
+        nearness: From 0 to 1, where 1 is enough for an alarm.
+        confidence: From 0 to 1, how much the last seconds look like a seizure at any sensitivity.
+    """
+
+    def __init__(self, layers: Layers, threshold: float) -> None:
+        self._layers, self._threshold = layers, threshold
+        self._evidence_s = self._since = 0.0
+        self.nearness = self.confidence = 0.0
+
+    def step(self, t: float, context: Context, rhythm_s: float, seizing: bool) -> Sighting | None:
+        answers = log_odds(self._layers, context.inputs).tolist()
+        odds = {row: answers[row] for row, ready in enumerate(context.ready.tolist()) if ready}
+        answer = pooled(list(odds.values()), rhythm_s)
+        margin = answer - self._threshold + SUSTAIN_ODDS * seizing
+        if not self._evidence_s:
+            self._since = t - _LAG_S
+        self._evidence_s = gathered(self._evidence_s, margin, rhythm_s)
+        share = self._evidence_s / ALARM_S
+        self.nearness = share + (1 - share) * _FAINT_NEARNESS * _logistic(margin + _FAINT_ODDS)
+        self.confidence += _CONFIDENCE_PACE * (_logistic(answer / 2) - self.confidence)
+        if margin <= 0 or share < SUSTAINING_SHARE:
+            return None
+        best = max(odds, key=odds.__getitem__)
+        own = {row: value for row, value in odds.items() if len(set(context.ends[row])) == 1}
+        least = min(max(own.values(), default=0.0) - _INVOLVED_ODDS, self._threshold)
+        channels = tuple(row for row, value in own.items() if value >= least)
+        return Sighting(
+            alarming=share == 1,
+            since=self._since,
+            frequency_hz=context.frequency_hz(best),
+            derivation=best,
+            channels=channels or tuple(np.unique(context.ends[best]).tolist()),
+        )
+
+    def drop(self) -> None:
+        self._evidence_s = self.nearness = self.confidence = 0.0
+
+
+def _logistic(odds: float) -> float:
+    return (1 + math.tanh(odds / 2)) / 2

@@ -1,0 +1,1 @@
+"""Fitting the seizure detector's model to labelled recordings."""

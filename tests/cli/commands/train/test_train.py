@@ -1,0 +1,89 @@
+"""`trieeg train`, on made-up people. This shows that it works, not how well."""
+
+import numpy as np
+import pytest
+
+from support.command import run, strict_json
+from support.recordings import write_edf
+from support.signals import simulated
+from trieeg.cli.commands.train.run import run_training
+from trieeg.cli.reading.flags import FileFlags
+from trieeg.dsp.detect.model import Model
+from trieeg.stream import InputError
+
+LABELS = ("P3", "P4", "Oz")
+SUMMARY = (
+    "File Name: chb01_01.edf\nNumber of Seizures in File: 0\n\n"
+    "File Name: chb01_02.edf\nNumber of Seizures in File: 1\n"
+    "Seizure Start Time: 44 seconds\nSeizure End Time: 70 seconds\n"
+)
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    """One person as CHB-MIT lays them out, and one as BIDS does."""
+    root = tmp_path_factory.mktemp("people")
+    names = {
+        "chb01/chb01_01.edf": "healthy",
+        "chb01/chb01_02.edf": "seizure",
+        "sub-02/eeg/sub-02_run-1_eeg.edf": "healthy",
+        "sub-02/eeg/sub-02_run-2_eeg.edf": "seizure",
+    }
+    for seed, (name, scenario) in enumerate(names.items()):
+        (root / name).parent.mkdir(parents=True, exist_ok=True)
+        signal = simulated(scenario, 70 if scenario == "seizure" else 80, 250, seed)[1]
+        write_edf(root / name, signal, 250, LABELS)
+    (root / "chb01/chb01-summary.txt").write_text(SUMMARY)
+    (root / "sub-02/eeg/sub-02_run-2_events.tsv").write_text("onset\tduration\n44\t26\n")
+    return root
+
+
+def trained(capsys, folder, out, seed=0):
+    run_training([folder], out, FileFlags(), None, hours=6, effort=0.03, seed=seed, as_json=True)
+    return strict_json(capsys.readouterr().out)
+
+
+def test_it_learns_and_scores_each_person_blind(folder, tmp_path, capsys):
+    out, blind = tmp_path / "m.json", tmp_path / "blind"
+    said = run("train", folder, "--out", out, "--blind", blind, "--effort", 0.03).stdout
+    model = Model.from_text(out.read_text())
+    assert model.name in said
+    assert (model.about["people"], model.about["seizures"]) == (2, 2)
+    folds = [Model.from_text(path.read_text()).about for path in sorted(blind.iterdir())]
+    assert [(each["left_out"], each["people"]) for each in folds] == [
+        (["chb01"], 1),
+        (["sub-02"], 1),
+    ]
+
+    again = trained(capsys, folder, out)
+    assert again["detector"] == model.name
+    useful = [
+        p for p in again["curve"] if p["detected"] == 2 and not any(p["false_alarms"].values())
+    ]
+    assert useful
+
+
+def test_what_may_not_train_changes_no_number(folder, tmp_path, capsys):
+    copy = tmp_path / "copy"
+    copy.mkdir()
+    for name in ("chb01", "sub-02"):
+        (copy / name).symlink_to(folder / name)
+    (copy / "index.csv").write_text("file,person,set,may_train\nz.edf,zed,z,no\n")
+    names = []
+    for gain in (1, 5):
+        signal = simulated("seizure", 70)[1] * np.linspace(1, gain, 70 * 250)
+        write_edf(copy / "z.edf", signal, 250, LABELS)
+        result = trained(capsys, copy, tmp_path / "m.json")
+        assert "z" in result["settings"]["normal"]["hours"]
+        names.append(result["detector"])
+    assert names[0] == names[1]
+
+
+def test_one_person_is_too_few(folder, tmp_path, capsys):
+    with pytest.raises(InputError, match=r"1 people have seizures.*index\.csv"):
+        trained(capsys, folder / "chb01", tmp_path / "m.json")
+
+
+def test_it_replaces_nothing_but_a_model(folder, capsys):
+    with pytest.raises(InputError, match="Use another name"):
+        trained(capsys, folder, folder / "chb01/chb01_01.edf")
