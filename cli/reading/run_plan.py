@@ -8,6 +8,7 @@ from pathlib import Path
 
 from trieeg.cli.reading.flags import RunFlags
 from trieeg.cli.reading.folders import data_folder
+from trieeg.dsp.detect import current_model
 from trieeg.dsp.settings import Settings
 from trieeg.stream import InputError, StreamInfo
 from trieeg.stream.recording import Recorder
@@ -51,7 +52,8 @@ def _recorder(info: StreamInfo, settings: Settings, flags: RunFlags) -> Recorder
     if flags.no_record or not (flags.record or info.kind == "device"):
         return None
     path = flags.record or _new_path()
-    return Recorder(path, info, settings=settings.stored(), person=flags.name)
+    stored = {**settings.stored(), "detector": current_model().name}
+    return Recorder(path, info, settings=stored, person=flags.name)
 
 
 def _new_path() -> Path:
