@@ -115,11 +115,10 @@ class Overview:
             self.last_fd = features.fd
         for name, state in features.quality.items():
             self._hops[name][state] += 1
-        nearness = getattr(features, "seizure_nearness", None)
-        self.misses.add(features.t, nearness)
+        self.misses.add(features.t, features.seizure_nearness)
         values = (
             bool(watched),
-            nearness,
+            features.seizure_nearness,
             features.theta_wcc,
             watch.wcc_threshold,
             features.mean_frequency_hz,

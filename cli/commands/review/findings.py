@@ -127,7 +127,12 @@ def _agreement(review: Review) -> Iterator[Finding]:
     now = review.engine.settings.stored()
     if changed := [name for name, value in now.items() if log.settings.get(name, value) != value]:
         detail.append(f"The live run had other settings for {' and '.join(changed)}.")
-    else:
+    if comparison.detector_changed:
+        headline = "The detector has changed since this was recorded, and its alerts differ."
+        detail.append("That is no fault of the recording. Have both sets of alarms read.")
+        yield Finding(headline, " ".join(detail), bool(review.live_only))
+        return
+    if not changed:
         detail.append(
             "Samples may have been lost from the file or from the live analysis, some may have "
             "been clipped, or another version of trieeg recorded it."

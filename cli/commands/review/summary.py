@@ -72,6 +72,7 @@ def _log(review: Review) -> dict[str, Any] | None:
     return {
         "closed": review.log.closed,
         "agrees": review.comparison.same,
+        "detector_changed": review.comparison.detector_changed,
         "only_logged": [as_event(alert) for alert in review.comparison.only_logged],
         "only_recomputed": [as_event(alert) for alert in review.comparison.only_recomputed],
         "warnings": entries(review.log, "warning"),

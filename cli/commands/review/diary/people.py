@@ -1,14 +1,14 @@
 """Whose recording it is. In doubt, two recordings are of two people."""
 
-import re
 import unicodedata
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from trieeg.cli.reading.people import entry_of
+from trieeg.stream import InputError
 from trieeg.stream.recording.header import read_header
 
-_SUBJECT = re.compile(r"sub-[A-Za-z0-9]+|chb\d\d|PN\d\d")  # BIDS, CHB-MIT and Siena
 _SAYS_NOTHING = ("x", "m", "f", "unknown", "anonymous")
 
 
@@ -33,13 +33,14 @@ class Person:
 
 
 def person_of(path: Path, root: Path, logged: str | None, simulated: bool) -> Person:
-    """By the name given to the monitor, else by what the file's name and header say."""
+    """By the name given to the monitor, else by an index or the path, else by the header."""
     if logged and logged.strip():
         return Person(_key(logged), logged.strip(), "", simulated)
     inside = path.relative_to(root)
-    if subject := _SUBJECT.match(path.name):
-        above = inside.parent.as_posix().partition(subject[0])[0].strip("./")
-        return Person(subject[0], subject[0], above, simulated)
+    with suppress(InputError, OSError):
+        if subject := entry_of(path).person:
+            above = inside.parent.as_posix().partition(subject)[0].strip("./")
+            return Person(subject, subject, above, simulated)
     field = _patient(path)
     words = [word for word in field.split() if word.casefold() not in _SAYS_NOTHING]
     name = " ".join(words).replace("_", " ") or None

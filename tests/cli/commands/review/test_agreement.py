@@ -66,7 +66,7 @@ def test_a_difference_from_the_log_is_said_with_its_cause(demo, review):
     found = review(demo[0], "--json", "--channels", "P3").json
     assert not found["log"]["agrees"]
     assert "wcc_rise" in {alert["kind"] for alert in found["log"]["only_logged"]}
-    (finding,) = [text for text in found["findings"] if "differ from the live" in text]
+    (finding,) = [text for text in found["findings"] if "Only in the log" in text]
     assert "other settings for channels" in finding
 
 

@@ -46,6 +46,16 @@ def test_the_report_pictures_markers_misses_and_the_readers_seizure(
     assert [(each.onset, each.duration) for each in labels_of(path).seizures] == [(8, 9)]
 
 
+def test_a_difference_from_an_older_detector_is_no_fault(record, review):
+    alert = {"type": "alert", "kind": "seizure", "priority": "high", "category": "physiological"}
+    path = record("healthy", 12, log=[{**alert, "t": 8, "state": "start", "onset": 3}])
+    found = review(path, "--json").json
+    (said,) = [text for text in found["findings"] if "Only in the log: Seizure" in text]
+    assert said.startswith("The detector has changed")
+    assert "Samples may have been lost" not in said
+    assert found["log"]["detector_changed"]
+
+
 def test_a_markers_picture_begins_well_before_the_key_was_pressed():
     marker = Episode(kind="marker", onset=100, duration=0, alert_t=100)
     assert [view.span for view in views(marker, 500)] == [Span(70, 110)]
