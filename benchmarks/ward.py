@@ -29,6 +29,7 @@ from support.command import Running, wait_until
 from support.servers import Mosquitto, Subscriber
 from support.terminal import Terminal
 from trieeg.cli.bedside.bulletin import Bulletin, Notice
+from trieeg.dsp.warmup import warm_up
 
 BEDS, REAL = 200, 3
 ALARMS_A_SECOND, ALARM_S = 4, 4.0
@@ -96,13 +97,17 @@ def measure(targets: Targets, stack: ExitStack, folder: Path, seconds: int) -> N
     broker, raised = stack.enter_context(Mosquitto(folder)), {}
     screen = stack.enter_context(Terminal("ward", broker.url, size=(100, 40)))
     peer = stack.enter_context(Subscriber(broker, "trieeg/+/status"))
-    others = StandIns(broker.port, raised)
-    stack.callback(others.thread.join)
-    stack.callback(others.over.set)
     real = {}
     for name in (f"real-{n}" for n in range(REAL)):
         options = ("--speed", 12, "--mqtt", broker.url, "--bed", name)
-        real[name] = monitor = stack.enter_context(Running("monitor", "sim:demo", *options))
+        monitor = Running("monitor", "sim:demo", *options, start_new_session=True)
+        real[name] = stack.enter_context(monitor)
+    for monitor in real.values():
+        monitor.expect(type="features")
+    others = StandIns(broker.port, raised)
+    stack.callback(others.thread.join)
+    stack.callback(others.over.set)
+    for name, monitor in real.items():
         following = (name, monitor, raised, others.alarming)
         threading.Thread(target=follow, args=following, daemon=True).start()
     seconds_until(screen, f"of {BEDS} watched")
@@ -155,6 +160,7 @@ def main() -> int:
     seconds, targets = parser.parse_args().seconds, Targets()
     with tempfile.TemporaryDirectory() as folder, ExitStack() as stack:
         os.environ["TRIEEG_HOME"] = folder
+        warm_up()
         measure(targets, stack, Path(folder), seconds)
     return targets.missed
 

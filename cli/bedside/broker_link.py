@@ -1,6 +1,7 @@
 """A connection to the MQTT broker that mends itself. One thread does all the talking."""
 
 import secrets
+import select
 import ssl
 import threading
 import time
@@ -21,6 +22,7 @@ LARGEST_MESSAGE = 32_768
 ANSWER_S = 6.0
 _ROUND_S = 0.05
 _AGAIN_S = 1.0
+_BEHIND_S = 7.0
 _LOGIN_REFUSED = (134, 135)
 
 Receipt = Future[str | None]
@@ -108,7 +110,7 @@ class BrokerLink:
         limits = Properties(PacketTypes.CONNECT)  # type: ignore[no-untyped-call]
         limits.MaximumPacketSize = LARGEST_MESSAGE
         client.connect(self._broker.host, self._broker.port, self._keepalive_s, properties=limits)
-        began = time.monotonic()
+        began = caught_up = time.monotonic()
         while not self._closing.is_set():
             while self._outgoing:
                 topic, payload, retain, receipt = self._outgoing.popleft()
@@ -120,6 +122,11 @@ class BrokerLink:
             oldest = next(iter(self._unanswered.values()), (None,))[0] if self.up else began
             if oldest is not None and time.monotonic() - oldest > ANSWER_S:
                 raise _Down("has stopped answering")
+            if (behind := time.monotonic() - caught_up) > _AGAIN_S:
+                if not select.select([client.socket()], [], [], 0)[0]:
+                    caught_up = time.monotonic()
+                elif behind > _BEHIND_S:  # old news would pass for the present
+                    raise _Down("sends more than this computer can read in time")
         client.disconnect()
         self._down("was left")
 

@@ -1,10 +1,12 @@
 import socket
+import time
 
 import pytest
 
 from support.bedside import alarm, answers, bedside, seizure
 from support.command import PATIENCE_S, wait_until
 from support.servers import Mosquitto, Subscriber
+from trieeg.cli.bedside import broker_link
 from trieeg.cli.bedside.broker import Broker, check_bed
 from trieeg.cli.bedside.broker_link import LARGEST_MESSAGE, BrokerLink
 from trieeg.cli.bedside.listeners import mqtt
@@ -84,6 +86,16 @@ def test_a_broker_that_never_answers_delays_neither_analysis_nor_alarm(impatient
             failed = wait_until(lambda: session.scope.picture and alarm(session, "notify_failed"))
             assert "hunter2" not in failed.alert.message
             deaf.close()
+
+
+def test_a_reader_that_falls_behind_says_so(broker, monkeypatch):
+    monkeypatch.setattr(broker_link, "_BEHIND_S", 0)
+    link = BrokerLink(Broker.parse(broker.url), STATUS, lambda *_: time.sleep(0.5), keepalive_s=60)
+    link.start()
+    wait_until(lambda: link.up)
+    with Subscriber(broker, ALERTS) as bed:
+        wait_until(lambda: bed.publish(STATUS, {}) or "read in time" in (link.problem or ""))
+    link.close()
 
 
 def test_a_broker_that_forbids_publishing_is_an_alarm(tmp_path, impatient):
