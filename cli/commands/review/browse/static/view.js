@@ -27,6 +27,7 @@ export class View {
   constructor(recording, show, fail) {
     [this.#recording, this.#show, this.#fail] = [recording, show, fail];
     this.#choices = { ...recording.choices, gain: GAINS };
+    if (!recording.choices.montage.includes("bipolar")) VIEWS.recorded = "As recorded";
     const fitting = (ROW_UV * PX_PER_MM) / rowHeight(recording.channels);
     const usual = { ...recording.usual, gain: GAINS.find((gain) => gain >= Math.max(7, fitting)) };
     const kept = new URLSearchParams(location.hash.slice(1));
