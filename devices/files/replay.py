@@ -12,6 +12,7 @@ from trieeg.devices.files.source import Chunks, FileSource, chosen_labels, retim
 from trieeg.devices.options import SourceOptions
 from trieeg.devices.units import option_microvolts
 from trieeg.stream.errors import InputError
+from trieeg.stream.labels import listed
 from trieeg.stream.recording import read_log
 from trieeg.stream.recording.annotations import parse_annotations
 from trieeg.stream.recording.description import format_version
@@ -79,11 +80,19 @@ class _Replay:
             warnings.append("This recording was cut off, or is still going. It is read to its end.")
         if uneven:
             warnings.append(_MENDING)
+        labels = chosen_labels(records.path, recorded.labels, options)
+        rows, until = self._steps.misread()
+        if rows:
+            warnings.append(
+                "Its numbers changed size while it was recorded, so other programs show up to the "
+                f"first {until / recorded.rate:.0f} s of {listed([labels[row] for row in rows])} "
+                "at a wrong scale. trieeg reads them rightly."
+            )
         stale = () if options.labels is None else ("channels",)
         info = replace(
             recorded,
             rate=recorded.rate if options.rate is None else options.rate,
-            labels=chosen_labels(records.path, recorded.labels, options),
+            labels=labels,
             rails=tuple(
                 pair and (pair[0] * scale, pair[1] * scale)
                 for pair, scale in zip(recorded.rails, scales, strict=False)

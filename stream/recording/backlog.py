@@ -15,6 +15,7 @@ class Backlog:
     def __init__(self) -> None:
         self.size = 0
         self._lists: deque[bytes] = deque()
+        self._urgent = 0
 
     def add(self, notes: Iterable[Marker]) -> None:
         """All of the notes, or none if they are too many."""
@@ -23,6 +24,13 @@ class Backlog:
         if self.size + size <= MAX_BACKLOG_BYTES:
             self._lists.extend(lists)
             self.size += size
+
+    def add_urgent(self, notes: Iterable[Marker]) -> None:
+        """Ahead of all others, for notes without which the samples would be misread."""
+        for entry in map(encode_annotation, notes):
+            self._lists.insert(self._urgent, entry)
+            self._urgent += 1
+            self.size += len(entry)
 
     def peek(self, room: int) -> list[bytes]:
         """The oldest that fit in `room` bytes."""
@@ -35,6 +43,7 @@ class Backlog:
         return fitting
 
     def remove(self, count: int) -> None:
+        self._urgent = max(0, self._urgent - count)
         for _ in range(count):
             self.size -= len(self._lists.popleft())
 

@@ -101,21 +101,19 @@ class RecordFile(_File):
 
     def flush(self, header: Header) -> None:
         """Write what was added. The ranges in `header` may differ from the last."""
-        if header is not self._header:
-            signals = encode_header(header)[COUNT_OFFSET + 8 :]
-            self._put(COUNT_OFFSET + 8, signals)
-            self._header = header
         if self._unwritten:
             whole, error = self._write_records(self._unwritten)
             self.finished += whole
             self._unwritten = self._unwritten[whole * header.record_size :]
             if error:
                 raise error
+            self._put_ranges(header)
 
-    def put_provisional(self, record: bytes) -> None:
+    def put_provisional(self, record: bytes, header: Header) -> None:
         _, error = self._write_records(record)
         if error:
             raise error
+        self._put_ranges(header)
 
     def sync(self) -> None:
         super().sync()
@@ -123,6 +121,13 @@ class RecordFile(_File):
             self._put(COUNT_OFFSET, encode_count(self._held))
             self._counted = self._held
             super().sync()
+
+    def _put_ranges(self, header: Header) -> None:
+        """Only once the record that notes the old ones is safe, or all before it is misread."""
+        if header != self._header:
+            super().sync()
+            self._put(COUNT_OFFSET + 8, encode_header(header)[COUNT_OFFSET + 8 :])
+            self._header = header
 
     def _write_records(self, records: bytes) -> tuple[int, OSError | None]:
         size = self._header.record_size

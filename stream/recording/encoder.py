@@ -103,7 +103,7 @@ class Encoder:
     def _quantise(self, values: Floats, *, final: bool = True) -> Codes:
         """The codes of the next records. Only a final version is counted and annotated."""
         start = self._records * self._each
-        self.backlog.add(self.ranges.fit(values, start / self._rate))
+        self.backlog.add_urgent(self.ranges.fit(values, start / self._rate))
         with np.errstate(over="ignore"):
             steps = np.rint(values / self.ranges.steps)
         codes = np.clip(steps, layout.LOWEST_CODE, layout.FULL_SCALE)

@@ -16,17 +16,22 @@ from trieeg.stream.selection import eeg_inputs
 from trieeg.stream.types import Floats, Marker, StreamInfo
 
 _TINY_UV = 0.5  # no EEG that is really in microvolts varies so little
+_VOLTS_BELOW = 1e-3  # the same for millivolts
+_FLAT = 1e-7  # and for volts: this is what a sender's filter leaves of a constant
+_FEWEST_VALUES = 16  # fewer show no spread
 
 _NARROW_LIMITS = (0.26, 8.0, 262.0)  # for volts, volts on a bias, and millivolts
-_ROOM = 512  # a range is this many times the signal's spread
 _COARSE_STEPS = 32
-_DOUBT_RECORDS = 30  # of ordinary size, that undo a run of tiny ones
-_PROOF_RECORDS = 120  # of ordinary size, after which no range narrows
+_DOUBT_RECORDS = 30  # of ordinary size, that undo a narrow range
+_PROOF_RECORDS = 120  # more of ordinary size than tiny, after which no range narrows
 _NOTE = re.compile(re.escape(RANGE) + r"(\d{1,7}(?:\.\d+)?) on ([0-9a-f]{1,64})")
 
 
 class Ranges:
     """Chooses the ranges. The EEG shows the size of the numbers. Known rails fix a range.
+
+    Other programs apply the last range to the whole file, so a channel leaves the usual one only
+    while most of its records have been tiny.
 
     Attributes:
         steps: Microvolts in a step, channels x 1.
@@ -38,13 +43,15 @@ class Ranges:
         self._free = [row for row in range(len(info.labels)) if not info.rail(row)]
         self._voters = set(self._free) & set(self._eeg)
         self._usual: list[float] = []
-        self._ordinary = 0  # records of ordinary size, less those that were tiny
+        self._lead = dict.fromkeys(self._free, 0)  # records of ordinary size, less the tiny ones
+        self._lately = dict.fromkeys(self._free, 0)  # the same, from 0 to _DOUBT_RECORDS
         self.narrow = False
         self._adopt(header)
 
     @property
     def settled(self) -> bool:
-        return not self._voters or self._ordinary >= _PROOF_RECORDS
+        proven = sum(self._lead[row] >= _PROOF_RECORDS for row in self._voters)
+        return not self._voters or (2 * proven > len(self._voters) and not self.narrow)
 
     def begin(self, data: Floats) -> None:
         """Make room for the first samples. Later ones change nothing."""
@@ -65,13 +72,13 @@ class Ranges:
         if self.settled or not self._usual:
             return []
         sizes = {row: _size(record[row]) for row in self._free}
-        if tiny := [sizes[row][0] < _TINY_UV for row in self._voters if sizes[row][0]]:
-            self._ordinary += -1 if 2 * sum(tiny) >= len(tiny) else 1
-            self._ordinary = max(self._ordinary, -_DOUBT_RECORDS)
+        tiny = [sizes[row][0] < _TINY_UV for row in self._voters if sizes[row][0]]
+        may_narrow = bool(tiny) and 2 * sum(tiny) >= len(tiny)
         signals, before = list(self.header.signals), dict[float, int]()
         for row, (spread, peak) in sizes.items():
+            self._count(row, spread)
             old = signals[row].physical[1]
-            if (new := self._limit(row, old, spread, peak)) != old:
+            if (new := self._limit(row, spread, peak, may_narrow=may_narrow)) != old:
                 signals[row] = replace(signals[row], physical=(-new, new))
                 before[old] = before.get(old, 0) | 1 << row
         if before:
@@ -81,12 +88,20 @@ class Ranges:
             Marker(t, f"{RANGE}{decimal(old)} on {rows:x}") for old, rows in before.items() if t
         ]
 
-    def _limit(self, row: int, limit: float, spread: float, peak: float) -> float:
-        if self._ordinary >= 0:
-            return self._usual[row]
-        needed = max(_ROOM * spread, peak / 0.75)
-        fitting = next((each for each in _NARROW_LIMITS if each >= needed), self._usual[row])
-        coarse = 0 < spread < _COARSE_STEPS * limit / layout.FULL_SCALE
+    def _count(self, row: int, spread: float) -> None:
+        if spread:
+            vote = -1 if spread < _TINY_UV else 1
+            self._lately[row] = min(max(self._lately[row] + vote, 0), _DOUBT_RECORDS)
+            if self._lead[row] < _PROOF_RECORDS:
+                self._lead[row] += vote
+
+    def _limit(self, row: int, spread: float, peak: float, *, may_narrow: bool) -> float:
+        limit, usual = self.header.signals[row].physical[1], self._usual[row]
+        if self._lead[row] >= 0 or self._lately[row] == _DOUBT_RECORDS:
+            return usual
+        suited = _NARROW_LIMITS if spread < _VOLTS_BELOW else _NARROW_LIMITS[-1:]
+        fitting = next((each for each in suited if spread < _TINY_UV and peak < 0.75 * each), usual)
+        coarse = may_narrow and 0 < spread < _COARSE_STEPS * limit / layout.FULL_SCALE
         return fitting if peak > 0.999 * limit or (coarse and fitting < limit) else limit
 
     def _adopt(self, header: Header) -> None:
@@ -107,6 +122,13 @@ class RecordedSteps:
                 ends.append(round(note.t * rate))
         self._table, self._ends = np.array(columns[::-1]).T, ends[::-1]
 
+    def misread(self) -> tuple[list[int], int]:
+        """The channels to which the header gives a wrong scale, and up to which sample."""
+        wrong = ~np.isclose(self._table, self._table[:, -1:], rtol=1e-6, atol=0)
+        spans = np.flatnonzero(wrong.any(axis=0))
+        rows: list[int] = np.flatnonzero(wrong.any(axis=1)).tolist()
+        return rows, self._ends[spans[-1]] if rows else 0
+
     def at(self, position: int, count: int) -> Floats:
         """Channels x samples, or channels x 1 if no range ever changed."""
         if not self._ends:
@@ -116,9 +138,10 @@ class RecordedSteps:
 
 
 def _size(values: Floats) -> tuple[float, float]:
-    """The spread of most of the values, and the peak of all."""
+    """The spread of most of the values, or 0 if they show none, and the peak of all."""
     values = np.sort(values[np.isfinite(values)])
     if not values.size:
         return 0.0, 0.0
     low, high = float(values[values.size // 20]), float(values[-1 - values.size // 20])
-    return (high - low) / 2, float(max(-values[0], values[-1]))
+    shown = values.size >= _FEWEST_VALUES and high - low > 2 * _FLAT
+    return (high - low) / 2 if shown else 0.0, float(max(-values[0], values[-1]))

@@ -104,8 +104,7 @@ class Writer:
         elif self._waiting_since and time.monotonic() - self._waiting_since >= _PROVISIONAL_S:
             if self.encoder.pending:
                 record = self.encoder.provisional()
-                self._file.flush(self.encoder.header)
-                self._file.put_provisional(record)
+                self._file.put_provisional(record, self.encoder.header)
             self._saved, self._waiting_since = self.encoder.position, None
 
     def _drain(self) -> None:

@@ -1,5 +1,7 @@
 """Streams whose numbers are not the microvolts that they are taken for."""
 
+import errno
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -8,8 +10,9 @@ from hypothesis import strategies as st
 from support.command import wait_until
 from support.recordings import noise, read_elsewhere, read_whole, record
 from trieeg.devices import SourceOptions, open_source
-from trieeg.stream import Chunk, StreamInfo
+from trieeg.stream import Chunk, Marker, StreamInfo
 from trieeg.stream.recording import Recorder
+from trieeg.stream.recording.disk import RecordFile
 
 DEVICE = StreamInfo(name="headset", rate=250, labels=("P3", "P4", "Oz"), kind="device")
 
@@ -41,7 +44,7 @@ def test_volts_are_kept_whatever_came_first(tmp_path, opening):
 
 
 def test_microvolts_after_a_tiny_start_are_not_clipped(tmp_path):
-    data = noise(1500) * np.where(np.arange(1500) < 700, 1e-9, 1) + 40_000 * (np.arange(1500) > 900)
+    data = noise(1500) * np.where(np.arange(1500) < 700, 1e-6, 1) + 40_000 * (np.arange(1500) > 900)
     path = sent(tmp_path, data)
     np.testing.assert_allclose(read_whole(open_source(path))[0], data, rtol=0, atol=0.016)
     for samples, _, _ in read_elsewhere(path).values():
@@ -49,7 +52,7 @@ def test_microvolts_after_a_tiny_start_are_not_clipped(tmp_path):
 
 
 def test_a_night_in_microvolts_keeps_its_range_when_the_signal_dies(tmp_path):
-    data = noise(250 * 260) * np.where(np.arange(250 * 260) < 250 * 125, 1, 1e-9)
+    data = noise(250 * 260) * np.where(np.arange(250 * 260) < 250 * 125, 1, 1e-6)
     path = record(tmp_path / "night.bdf", [Chunk(0, data)])
     np.testing.assert_allclose(read_elsewhere(path)["edfio"][0], data, rtol=0, atol=0.016)
 
@@ -71,3 +74,63 @@ def test_volts_are_analysed_unrounded_and_are_whole_before_the_first_record_is(t
         assert np.array_equal(recorder.write_through(Chunk(0, volts)).data, volts)
         wait_until(lambda: b"+0.4\x15" in path.read_bytes())
         np.testing.assert_allclose(read_whole(open_source(path))[0], volts, rtol=0, atol=2e-8)
+
+
+def assert_right_elsewhere(path, data, atol):
+    samples = read_elsewhere(path)["edfio"][0]
+    np.testing.assert_allclose(samples[: len(data), : data.shape[1]], data, rtol=0, atol=atol)
+
+
+@pytest.mark.parametrize(("unused", "dead"), [(5, 1e-6), (0, 1e-11)])
+def test_a_headset_that_is_taken_off_leaves_the_scale_as_it_was(tmp_path, unused, dead):
+    """A sender's filter leaves a tiny remainder on an input that is at its rail."""
+    data = noise(250 * 30, 3 + unused)
+    data[3:] *= dead
+    data[:, 250 * (20 if unused else 10) :] *= dead
+    labels = [f"Ch{n + 1}" for n in range(len(data))]
+    path = record(tmp_path / "night.bdf", [Chunk(0, data)], labels=tuple(labels))
+    assert_right_elsewhere(path, data[:3], 0.016)
+
+
+def test_quiet_millivolts_have_room_for_an_artefact_and_a_short_last_record(tmp_path):
+    data = noise(1002) / np.ptp(noise(1002)) / 25
+    data[:, 600], data[:, 1000:] = 50, [0.01, 0.0101]
+    assert_right_elsewhere(sent(tmp_path, data), data, 2e-5)
+
+
+def test_millivolts_are_fine_again_after_minutes_of_noise(tmp_path):
+    seconds = np.arange(250 * 370) / 250
+    data = noise(seconds.size) * np.where((seconds >= 200) & (seconds < 360), 1, 1e-3)
+    back = read_whole(open_source(record(tmp_path / "night.bdf", [Chunk(0, data)])))[0]
+    np.testing.assert_allclose(back[:, 250 * 360 :], data[:, 250 * 360 :], rtol=0, atol=2e-5)
+
+
+VOLTS_THEN_JUNK = noise(1000) * np.repeat([1e-6, 1], [750, 250])
+
+
+def test_a_change_of_range_is_told(tmp_path):
+    (warning,) = open_source(sent(tmp_path, VOLTS_THEN_JUNK)).info.warnings
+    assert "first 3 s of P3, P4, Oz at a wrong scale" in warning
+
+
+def test_a_change_of_range_does_not_wait_behind_markers(tmp_path):
+    path = tmp_path / "night.bdf"
+    with Recorder(path, DEVICE, settings={}) as recorder:
+        recorder.write(Chunk(0, VOLTS_THEN_JUNK, (Marker(0, "stimulus"),) * 500))
+        wait_until(lambda: path.read_bytes()[236:244].strip() == b"4")
+        back = read_whole(open_source(path))[0]
+    np.testing.assert_allclose(back[:, :750], VOLTS_THEN_JUNK[:, :750], rtol=0, atol=2e-8)
+
+
+def test_a_disk_that_fills_at_a_change_of_range_keeps_the_scale(tmp_path, monkeypatch):
+    def full(*_):
+        return 0, OSError(errno.ENOSPC, "full")
+
+    path = tmp_path / "night.bdf"
+    with Recorder(path, DEVICE, settings={}) as recorder:
+        recorder.write(Chunk(0, VOLTS_THEN_JUNK[:, :750]))
+        wait_until(lambda: path.read_bytes()[236:244].strip() == b"3")
+        monkeypatch.setattr(RecordFile, "_write_records", full)
+        recorder.write(Chunk(750, VOLTS_THEN_JUNK[:, 750:]))
+    back = read_whole(open_source(path))[0]
+    np.testing.assert_allclose(back, VOLTS_THEN_JUNK[:, :750], rtol=0, atol=2e-8)
