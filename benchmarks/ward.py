@@ -119,7 +119,8 @@ def measure(targets: Targets, stack: ExitStack, folder: Path, seconds: int) -> N
     while (going := time.monotonic() < began + seconds) or raised:
         if not going:
             others.alarming.clear()
-        assert time.monotonic() < began + seconds + 30, f"never shown: {list(raised)}"
+        if time.monotonic() > began + seconds + 30:
+            break
         for name in re.findall(r"((?:bed|real)-[0-9]+) +!!! SEIZURE", drawn(screen)):
             if name in raised:
                 delays[name in real].append(time.monotonic() - raised.pop(name))
@@ -135,6 +136,7 @@ def measure(targets: Targets, stack: ExitStack, folder: Path, seconds: int) -> N
         time.sleep(0.02)
     share = (sum(ward.cpu_times()[:2]) - spent) / (time.monotonic() - began)
 
+    targets.check("alarms never shown", str(len(raised)), "0", not raised)
     every = [*delays[True], *delays[False]]
     p99 = np.percentile(every, 99)
     figure = f"p99 {p99:.2f} s of {len(every)} (bare MQTT: {np.percentile(bare, 99):.3f} s)"

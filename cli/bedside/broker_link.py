@@ -110,6 +110,8 @@ class BrokerLink:
         limits = Properties(PacketTypes.CONNECT)  # type: ignore[no-untyped-call]
         limits.MaximumPacketSize = LARGEST_MESSAGE
         client.connect(self._broker.host, self._broker.port, self._keepalive_s, properties=limits)
+        connection = client.socket()
+        assert connection
         began = caught_up = time.monotonic()
         while not self._closing.is_set():
             while self._outgoing:
@@ -123,7 +125,7 @@ class BrokerLink:
             if oldest is not None and time.monotonic() - oldest > ANSWER_S:
                 raise _Down("has stopped answering")
             if (behind := time.monotonic() - caught_up) > _AGAIN_S:
-                if not select.select([client.socket()], [], [], 0)[0]:
+                if not select.select([connection], [], [], 0)[0]:
                     caught_up = time.monotonic()
                 elif behind > _BEHIND_S:  # old news would pass for the present
                     raise _Down("sends more than this computer can read in time")
