@@ -12,8 +12,7 @@ import numpy as np
 from trieeg.devices.options import SourceOptions
 from trieeg.devices.units import declared_microvolts, option_microvolts
 from trieeg.stream.errors import InputError
-from trieeg.stream.labels import channel_types, on_scalp
-from trieeg.stream.labels import listed as listed
+from trieeg.stream.labels import channel_types, listed, on_scalp
 from trieeg.stream.source import LinkStatus, Source
 from trieeg.stream.types import MAX_CHANNELS, Chunk, Marker, StreamInfo
 
