@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-from trieeg.cli.reading.tables import read_table
+from trieeg.cli.reading.tables import NoHeaderError, read_table
 from trieeg.stream import InputError
 
 INDEX = "index.csv"
@@ -35,10 +35,8 @@ def entry_of(recording: Path) -> Entry:
     row = next(filter(None, rows), {})
     named = filter(None, map(_PERSON.search, reversed(path.parts[-_LEVELS:])))
     person = next((_SAME.get(match[1], match[1]) for match in named), None)
-    folder = next((each.name for each in path.parents[:_LEVELS] if _PERSON.search(each.name)), None)
-    home = (
-        next(each.parent for each in path.parents if each.name == folder) if folder else path.parent
-    )
+    owned = [each for each in path.parents[:_LEVELS] if _PERSON.search(each.name)]
+    home = (owned[-1] if owned else path).parent  # the folder above the person's own
     if (allowed := row.get("may_train", "").lower()) not in _YES + _NO:
         raise InputError(f"may_train is '{allowed}' for {path.name} in {INDEX}. Write yes or no.")
     return Entry(
@@ -57,11 +55,10 @@ def _index(folder: Path) -> dict[Path, dict[str, str]]:
 @cache
 def _rows(path: Path, _changed: int) -> dict[Path, dict[str, str]]:
     """Empty for a file of that name that is about something else."""
-    with path.open("rb") as file:
-        if b"file" not in file.read(1000).replace(b"\0", b"").lower():
-            return {}
-    example = "It needs a header with file, and may have person, set, channels and may_train."
-    table = read_table(path, dict.fromkeys(_COLUMNS, ()), required=("file",), example=example)
+    try:
+        table = read_table(path, dict.fromkeys(_COLUMNS, ()), required=_COLUMNS[:2], example="")
+    except NoHeaderError:
+        return {}
     return {
         Path(os.path.normpath(path.parent / row.text("file"))): {
             name: row.text(name) for name in table.columns

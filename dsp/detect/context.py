@@ -20,6 +20,7 @@ PACES = HOP_S / np.array([1.0, 3.5, 10.0])  # a hop's weight in the three runnin
 # What is usual is a running mean that no one hop can move far, and the mean excess over it.
 USUAL_HOPS = round(45 / HOP_S)
 HELD_HOPS = round(15 / HOP_S)  # learnt this late, so that a seizure's start is not yet usual
+WARY_HOPS = round(60 / HOP_S)  # and this late, while a seizure is suspected
 LEAST_HOPS = round(4 / HOP_S)  # learnt, before there are inputs
 PULL, LEAST_PULL = 5.0, 0.3  # a hop counts as at most so many mean excesses over, plus this
 
@@ -63,7 +64,7 @@ class Context:
         self._waves = np.zeros((rows, 3, traits.WAVE))
         self._now = np.zeros((rows, COLUMNS + _EXTRAS))
         self._means = np.zeros((rows, len(PACES), COLUMNS + _EXTRAS))
-        self._held = np.zeros((rows, HELD_HOPS + 1, COLUMNS))
+        self._held = np.zeros((rows, WARY_HOPS + 1, COLUMNS))
         self._usual = np.zeros((rows, 2, COLUMNS))
         self._shapes = np.zeros((rows, LIKENESS_HOPS, BINS))
         self._ridges = np.zeros((rows, 4, 2, BINS))
@@ -75,11 +76,12 @@ class Context:
         spectra: NDArray[np.complex128],
         live: NDArray[np.bool_],
         learning: bool,
+        wary: bool = False,
     ) -> None:
         """Take a hop's samples and the spectra of the 2 s that they end."""
         self.pass_over(fresh, spectra)
         state = self._now, self._means, self._held, self._usual, self._counts
-        _learn(self.ends, live, learning, *state, self.ready)
+        _learn(self.ends, live, learning, WARY_HOPS if wary else HELD_HOPS, *state, self.ready)
         _compare(self.ready, *state, self._shapes, self._ridges, self.inputs)
 
     def pass_over(self, fresh: Floats, spectra: NDArray[np.complex128]) -> None:
@@ -104,6 +106,7 @@ def _learn(
     ends: NDArray[np.int64],
     live: NDArray[np.bool_],
     learning: bool,
+    delay: int,
     now: Floats,
     means: Floats,
     held: Floats,
@@ -111,7 +114,7 @@ def _learn(
     counts: NDArray[np.int64],
     ready: NDArray[np.bool_],
 ) -> None:
-    """Move the running means on, and take a hop of some seconds ago into what is usual.
+    """Move the running means on, and take the hops from over `delay` ago into what is usual.
 
     `counts` has the hops held, those let go, and those learnt.
     """
@@ -129,7 +132,7 @@ def _learn(
         count[0] += 1
         if not learning:
             count[1] = count[0]
-        elif count[0] - count[1] > min(HELD_HOPS, count[2] - LEAST_HOPS):
+        while count[0] - count[1] > max(0, min(delay, count[2] - LEAST_HOPS)):
             old = held[row, count[1] % held.shape[1]]
             count[1], count[2] = count[1] + 1, count[2] + 1
             weight = 1 / min(count[2], USUAL_HOPS)

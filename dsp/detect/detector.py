@@ -66,7 +66,7 @@ class Detector:
             sound = tracker.sound(contact.live)
             rhythm_s = 0.0 if rhythm is None else rhythm.evidence_s
             self.rhythmic = rhythm_s >= _SUSPECT_EVIDENCE_S
-            self._context.step(window[:, -HOP:], latest, usable, learning=not seizing)
+            self._context.step(window[:, -HOP:], latest, usable, not seizing, self._suspicion.wary)
             sighting = self._suspicion.step(t, self._context, rhythm_s, seizing)
             undecided = self.rhythmic and alerts.undecided(t) and not tracker.mature
             if t.is_integer() and not (seizing or undecided):

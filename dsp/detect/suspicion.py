@@ -22,6 +22,7 @@ _LAG_S = 2.5  # from a seizure's start to the first evidence
 _INVOLVED_ODDS = 2.0  # a channel takes part if it scores within this of the best
 _FAINT_NEARNESS, _FAINT_ODDS = 0.2, 2.0  # so that nearness moves before there is any evidence
 _CONFIDENCE_PACE = HOP_S / 3
+_WARY_CONFIDENCE = 0.4
 
 
 @dataclass(frozen=True, slots=True)
@@ -59,6 +60,7 @@ class Suspicion:
     """Gathers the evidence.
 
     Attributes:
+        odds: The last hop's answer, as log odds.
         nearness: From 0 to 1, where 1 is enough for an alarm.
         confidence: From 0 to 1, how much the last seconds look like a seizure at any sensitivity.
     """
@@ -67,11 +69,17 @@ class Suspicion:
         self._layers, self._threshold = layers, threshold
         self._evidence_s = self._since = 0.0
         self.nearness = self.confidence = 0.0
+        self.odds = NO_ODDS
+
+    @property
+    def wary(self) -> bool:
+        """Whether a seizure may be building, so that it must not be learnt as usual yet."""
+        return self.confidence > _WARY_CONFIDENCE
 
     def step(self, t: float, context: Context, rhythm_s: float, seizing: bool) -> Sighting | None:
         answers = log_odds(self._layers, context.inputs).tolist()
         odds = {row: answers[row] for row, ready in enumerate(context.ready.tolist()) if ready}
-        answer = pooled(list(odds.values()), rhythm_s)
+        self.odds = answer = pooled(list(odds.values()), rhythm_s)
         margin = answer - self._threshold + SUSTAIN_ODDS * seizing
         if not self._evidence_s:
             self._since = t - _LAG_S
@@ -79,7 +87,7 @@ class Suspicion:
         share = self._evidence_s / ALARM_S
         self.nearness = share + (1 - share) * _FAINT_NEARNESS * _logistic(margin + _FAINT_ODDS)
         self.confidence += _CONFIDENCE_PACE * (_logistic(answer / 2) - self.confidence)
-        if margin <= 0 or share < SUSTAINING_SHARE:
+        if not odds or margin <= 0 or share < SUSTAINING_SHARE:
             return None
         best = max(odds, key=odds.__getitem__)
         own = {row: value for row, value in odds.items() if len(set(context.ends[row])) == 1}

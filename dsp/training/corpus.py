@@ -8,13 +8,14 @@ from numpy.typing import NDArray
 
 from trieeg.dsp.detect.context import INPUTS, Context
 from trieeg.dsp.detect.detector import DETACHED, without
-from trieeg.dsp.detect.model import Singles
+from trieeg.dsp.detect.model import Layers, Singles
 from trieeg.dsp.detect.rhythm import Tracker
-from trieeg.dsp.detect.suspicion import RHYTHM_MOST_S
+from trieeg.dsp.detect.suspicion import NO_ODDS, RHYTHM_MOST_S, Suspicion
 from trieeg.dsp.grid import HOP, HOP_S, WINDOW
 from trieeg.dsp.hops import Hop, Hopper
 from trieeg.dsp.measures.spectrum import spectrum
 from trieeg.dsp.quality import QualityJudge
+from trieeg.dsp.results import Gap
 from trieeg.dsp.settings import Settings
 from trieeg.stream.types import Chunk, Floats, StreamInfo
 
@@ -75,14 +76,14 @@ def montage(info: StreamInfo, settings: Settings, chunks: Iterable[Chunk]) -> Mo
     return Montage(signal, usable)
 
 
-def hops_of(hopper: Hopper, chunks: Iterable[Chunk]) -> Iterator[object]:
+def hops_of(hopper: Hopper, chunks: Iterable[Chunk]) -> Iterator[Hop | Gap]:
     for chunk in chunks:
         yield from hopper.push(chunk)
     yield from hopper.finish()
 
 
 def describe(seen: Montage, seizures: Sequence[Span]) -> Described:
-    """The labels stand in for the alarm, during which the engine learns nothing."""
+    """To learn from. The labels stand in for the alarm, during which the engine learns nothing."""
     context = Context(len(seen.signal))
     inputs = np.zeros((len(seen.usable), len(context.ends), INPUTS), np.float16)
     ready = np.zeros(inputs.shape[:2], np.bool_)
@@ -96,15 +97,28 @@ def describe(seen: Montage, seizures: Sequence[Span]) -> Described:
     return Described(inputs, ready)
 
 
-def rhythm_evidence(seen: Montage, seizures: Sequence[Span]) -> list[float]:
+def listen(seen: Montage, layers: Layers, rhythms_s: Sequence[float]) -> Floats:
+    """Each hop's log odds, as the engine has them until it alarms. No label may come near this."""
+    context, suspicion = Context(len(seen.signal)), Suspicion(layers, np.inf)
+    odds = np.full(len(seen.usable), NO_ODDS)
+    for n, window, spectra in _windows(seen):
+        if window.shape[1] < WINDOW:
+            context.pass_over(window[:, -HOP:], spectra)
+        else:
+            context.step(window[:, -HOP:], spectra, seen.usable[n], True, suspicion.wary)
+            suspicion.step((n + 1) * HOP_S, context, rhythms_s[n], seizing=False)
+            odds[n] = suspicion.odds
+    return odds
+
+
+def rhythm_evidence(seen: Montage) -> list[float]:
     """The rules' evidence at each hop, in seconds."""
     tracker, found = Tracker(len(seen.signal)), []
-    learning = _unalarmed(len(seen.usable), seizures)
     for n, window, spectra in _windows(seen):
         t, live, rhythm = (n + 1) * HOP_S, tuple(seen.usable[n].tolist()), None
         if tracker.take(t, window, spectra):
             rhythm = tracker.follow(live, 0.0, RHYTHM_MOST_S)
-            if t.is_integer() and learning[n]:
+            if t.is_integer():
                 tracker.learn(tracker.sound(live))
         found.append(0.0 if rhythm is None else rhythm.evidence_s)
     return found

@@ -14,7 +14,7 @@ from trieeg.dsp.training.corpus import Recording
 from trieeg.stream.types import Floats
 
 THRESHOLDS = np.arange(-3, 6.01, 0.25)
-FALSE_A_DAY = {"low": 1.5, "normal": 3.0, "high": 8.0}  # what each sensitivity is set to give
+FALSE_A_DAY = {"low": 1.0, "normal": 2.5, "high": 8.0}  # what each sensitivity is set to give
 GRACE_S = 5.0  # after a seizure's end, in which an alarm still catches it
 _AFTERMATH_S = 60.0  # and in which one is not false
 _FITTED_A_DAY = (0.5, 30.0)

@@ -158,7 +158,7 @@ def gradients(layers: Layers, inputs: Singles, weights: Floats) -> list[Singles]
     return found
 
 
-def answers(layers: Layers, inputs: NDArray[np.float16]) -> Singles:
+def _answers(layers: Layers, inputs: NDArray[np.float16]) -> Singles:
     """`log_odds` of many rows."""
     parts = np.array_split(inputs, len(inputs) // 2000 + 1)
     return np.concatenate([log_odds(layers, part.astype(np.float32)) for part in parts])
@@ -168,7 +168,7 @@ def _hard_cases(
     table: Table, layers: Layers, candidates: Rows, steps: int, random: Generator
 ) -> tuple[Rows, Floats]:
     """Rows for each step, drawn by how much they look like a seizure, and their weights."""
-    chances = expit(answers(layers, table.inputs[candidates]).astype(float)) + 0.02
+    chances = expit(_answers(layers, table.inputs[candidates]).astype(float)) + 0.02
     chosen = random.choice(len(candidates), (steps, _OTHERS), p=chances / chances.sum())
     weights = chances[chosen] ** (_HARD_WEIGHT - 1)
     return candidates[chosen], weights / weights.mean()

@@ -6,10 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from trieeg.dsp.detect.model import Layers, Model
-from trieeg.dsp.detect.suspicion import pooled
-from trieeg.dsp.training.corpus import Described, Recording, describe, rhythm_evidence
+from trieeg.dsp.training.corpus import Recording, describe, listen, rhythm_evidence
 from trieeg.dsp.training.curve import THRESHOLDS, Point, alarm_times, choose, tally
-from trieeg.dsp.training.fitting import Example, Table, answers, fit, stacked
+from trieeg.dsp.training.fitting import Example, Table, fit, stacked
 from trieeg.dsp.training.variants import Variants, is_sleep
 from trieeg.stream.errors import InputError
 from trieeg.stream.types import Floats
@@ -46,16 +45,11 @@ def train(
     """`effort` scales the variants and the steps. `advance` is told the share done."""
     folds = assign_folds(recordings)
     count = max(folds.values()) + 1
-    scored, found = [], list[Example]()
-    for n, each in enumerate(recordings):
-        scored.append(describe(each.montages[0], each.seizures))
-        advance(0.2 * n / len(recordings))
+    found: list[Example] = []
     for fold in range(count):
-        own = [
-            pair for pair in zip(recordings, scored, strict=True) if folds[pair[0].person] == fold
-        ]
-        found += examples([pair for pair in own if pair[0].may_train], fold, seed, effort)
-        advance(0.2 + 0.3 * (fold + 1) / count)
+        own = [each for each in recordings if folds[each.person] == fold and each.may_train]
+        found += examples(own, fold, seed, effort)
+        advance(0.4 * (fold + 1) / count)
     table = Table(found)
     found.clear()
     networks = []
@@ -63,12 +57,12 @@ def train(
         randoms = np.random.default_rng([seed, 1, fold]).spawn(_NETWORKS)
         steps = max(4, round(_STEPS * effort))
         networks.append(stacked([fit(table, fold, steps, random) for random in randoms]))
-        advance(0.5 + 0.4 * (fold + 1) / (count + 1))
-    rhythms = [rhythm_evidence(each.montages[0], each.seizures) for each in recordings]
-    heard = [
-        (pooled_odds(networks[folds[each.person]], seen, rhythms_s), rhythms_s)
-        for each, seen, rhythms_s in zip(recordings, scored, rhythms, strict=True)
-    ]
+        advance(0.4 + 0.3 * (fold + 1) / (count + 1))
+    heard = []
+    for each in recordings:
+        rhythms_s = rhythm_evidence(each.montages[0])
+        heard.append((listen(each.montages[0], networks[folds[each.person]], rhythms_s), rhythms_s))
+        advance(0.7 + 0.3 * len(heard) / len(recordings))
     return conclude(recordings, folds, networks, heard, seed)
 
 
@@ -92,21 +86,18 @@ def assign_folds(recordings: Sequence[Recording]) -> dict[str, int]:
     return folds
 
 
-def examples(
-    own: Sequence[tuple[Recording, Described]], fold: int, seed: int, effort: float
-) -> Iterator[Example]:
-    for each, first in own:
-        others = (describe(montage, each.seizures) for montage in each.montages[1:])
-        for seen in (first, *others):
+def examples(own: Sequence[Recording], fold: int, seed: int, effort: float) -> Iterator[Example]:
+    for each in own:
+        for montage in each.montages:
             yield Example(
-                described=seen,
+                described=describe(montage, each.seizures),
                 fold=fold,
                 person=each.person,
                 seizures=each.seizures,
                 recorded=True,
                 weight=_SLEEP_WEIGHT if is_sleep(each.group) else 1.0,
             )
-    variants = Variants([each for each, _ in own], np.random.default_rng([seed, 0, fold]))
+    variants = Variants(own, np.random.default_rng([seed, 0, fold]))
     for kind, count in ((variants.seizures, _SEIZURE_VARIANTS), (variants.others, _OTHER_VARIANTS)):
         for variant in kind(max(1, round(count * effort))):
             yield Example(
@@ -116,12 +107,6 @@ def examples(
                 seizures=variant.seizures,
                 unsure=variant.unsure,
             )
-
-
-def pooled_odds(layers: Layers, seen: Described, rhythms_s: Sequence[float]) -> Floats:
-    rows = iter(answers(layers, seen.inputs[seen.ready]).tolist())
-    hops = zip(seen.ready.sum(axis=1).tolist(), rhythms_s, strict=True)
-    return np.array([pooled([next(rows) for _ in range(n)], rhythm_s) for n, rhythm_s in hops])
 
 
 def conclude(

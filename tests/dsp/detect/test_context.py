@@ -108,3 +108,15 @@ def test_polarity_does_not_matter(bench):
     signal = bench.add_rhythm(bench.rest(20), 12, 20)
     one, other = (followed(sign * signal, [True] * 37).inputs for sign in (1, -1))
     np.testing.assert_allclose(one, other, atol=1e-5)
+
+
+def test_while_wary_learning_waits_and_then_catches_up(bench):
+    signal, live = bench.add_rhythm(bench.rest(140)[:1], 100, 140), np.ones(1, bool)
+    calm, wary, rises = Context(1), Context(1), {}
+    for stop in range(400, signal.shape[1] + 1, 100):
+        window, t = signal[:, stop - 400 : stop], stop / 200
+        calm.step(window[:, -100:], spectrum(window), live, True)
+        wary.step(window[:, -100:], spectrum(window), live, True, 100 < t < 139)
+        rises[t] = [each.inputs[0, 5 * traits.BANDS] for each in (calm, wary)]
+    assert rises[138][1] > rises[138][0] + 0.3
+    assert rises[140][1] == rises[140][0]

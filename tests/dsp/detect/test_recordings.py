@@ -7,6 +7,8 @@ import pytest
 from scipy.signal import resample_poly
 from scipy.signal.windows import tukey
 
+from trieeg.dsp import Features
+
 ONSETS = {"spike-wave": 21, "temporal-theta": 40, "temporal-subtle": 52}
 OPENBCI = "P3=5,P4=6,Oz=7"
 
@@ -22,12 +24,12 @@ def latencies(run, within=15):
 
 
 def test_every_seizure_is_caught_in_time(bench, data):
-    assert median(latencies(lambda name: bench.play(data / name))) <= 10
+    assert median(latencies(lambda name: bench.play(data / name))) <= 8
 
 
 @pytest.mark.parametrize("channels", ["C3,C4,Cz", "T3,T4,Cz", "T5,T6,Pz", "P3,P4"])
 def test_and_on_other_electrodes(bench, data, channels):
-    latencies(lambda name: bench.play(data / name, channels=channels), within=20)
+    latencies(lambda name: bench.play(data / name, channels=channels))
 
 
 def test_and_on_a_bipolar_montage(bench, data):
@@ -49,7 +51,7 @@ def test_and_on_a_bipolar_montage(bench, data):
     ids=["smaller", "larger", "coarser", "slower", "dead channel"],
 )
 def test_and_on_other_equipment(bench, data, change, rate):
-    latencies(lambda name: bench.run(change(bench.read(data / name)), rate), within=25)
+    latencies(lambda name: bench.run(change(bench.read(data / name)), rate), within=18)
 
 
 @pytest.mark.parametrize(("name", "start"), [("seizures/spike-wave", 26), ("patterns/clip-02", 0)])
@@ -115,3 +117,10 @@ def test_trains_of_real_artefacts_are_no_seizure(bench, data, name, channels, st
     for t in np.arange(40, 70, period):
         bench.cut(signal, t)[:, : piece.shape[1]] += piece
     assert not bench.run(signal).starts("seizure")
+
+
+@pytest.mark.parametrize("stage", ["N1", "N2", "N3", "R"])
+def test_sleep_that_it_was_not_trained_on_comes_nowhere_near(bench, data, stage):
+    run = bench.play(data / f"bedside/background/sleep/brown_example_{stage}.edf", channels="EEG")
+    nearness = [each.seizure_nearness or 0 for each in run.results if isinstance(each, Features)]
+    assert 0 < max(nearness) < 0.5

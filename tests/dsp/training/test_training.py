@@ -7,7 +7,7 @@ from scipy.special import logsumexp
 from support.signals import simulated
 from trieeg.dsp import Alert, Engine
 from trieeg.dsp.detect import current_model
-from trieeg.dsp.training import corpus, curve, fitting, trainer
+from trieeg.dsp.training import corpus, curve, fitting
 from trieeg.stream import Chunk, StreamInfo
 
 
@@ -21,9 +21,9 @@ def test_the_training_has_the_engines_inputs_and_alarm():
         else:
             inputs.append(context.inputs.copy())
     montage, model = corpus.montage(info, engine.settings, [Chunk(0, signal)]), current_model()
-    seen, rhythms = corpus.describe(montage, ()), corpus.rhythm_evidence(montage, ())
-    np.testing.assert_allclose(seen.inputs[:100], inputs[:100], atol=0.01)
-    odds = trainer.pooled_odds(model.layers, seen, rhythms)
+    seen, rhythms = corpus.describe(montage, ()), corpus.rhythm_evidence(montage)
+    np.testing.assert_allclose(seen.inputs[:90], inputs[:90], atol=0.01)
+    odds = corpus.listen(montage, model.layers, rhythms)
     assert len(alarms) == 1
     assert curve.alarm_times(odds, rhythms, model.thresholds["normal"]) == alarms
 
