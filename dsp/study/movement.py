@@ -25,6 +25,7 @@ _LOWPASS_HZ = 5.0
 _LEAST_CONSTANT_S, _GOOD_CONSTANT_S = 2.0, 10.0
 _SMOOTH_S = 0.25  # of the course of power
 _PEAK_S = (-0.5, 0.5)
+_JUMP = 8.0  # times the median change from one baseline to the next: over 5 SDs
 _POWER_STARTS_S = np.arange(-2.0, 1.6, 0.25)  # of windows as long as the baseline
 
 
@@ -147,8 +148,16 @@ def _levelled(epochs: Epochs) -> Floats:
     """Less the baseline, and the steady drift between baselines, which would pass for a ramp."""
     slow = epochs.data[:, :, 0].real.astype(np.float64)
     levels = slow[..., _within(epochs.t, *BASELINE_S)].mean(axis=2)
-    drift = np.polyfit(epochs.times, levels, 1)[0]
-    return np.asarray(slow - levels[..., None] - np.outer(drift, epochs.t - np.mean(BASELINE_S)))
+    drift = np.outer(_drift(epochs.times, levels), epochs.t - np.mean(BASELINE_S))
+    return np.asarray(slow - levels[..., None] - drift)
+
+
+def _drift(times: Floats, levels: Floats) -> Floats:
+    """Each channel's slope, less its jumps: one knock on a lead would tilt every trial."""
+    apart, steps = np.diff(times)[:, np.newaxis], np.diff(levels, axis=0)
+    excess = steps - apart * np.median(steps / apart, axis=0)
+    jumps = excess * (np.abs(excess) > _JUMP * np.median(np.abs(excess), axis=0))
+    return np.asarray(np.polyfit(times, levels - np.pad(jumps.cumsum(0), ((1, 0), (0, 0))), 1)[0])
 
 
 def _readiness(epochs: Epochs, slow: Floats, families: int) -> dict[str, Readiness]:

@@ -14,6 +14,7 @@ from trieeg.stream.types import Floats
 ARTEFACT_S = 0.01  # on each side of a marker
 _WINDOWS_S = {"early": (ARTEFACT_S, 0.05), "late": (0.05, 0.3), "slow": (0.3, np.inf)}
 _OVER_LOCKED = 2.0
+_CLEAR_RISE = 5.0  # standard errors
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,10 +66,11 @@ def with_peaks(
     """`mean` and `error` are channels x samples, and `test` has t and p after the artefact."""
     t, before, after = epochs.t, epochs.t < -ARTEFACT_S, epochs.t >= ARTEFACT_S
     peaks = {}
-    for name, uv, scores, p, doubted in zip(epochs.channels, mean, *test, locked, strict=True):
+    rows = zip(epochs.channels, mean, error, *test, locked, strict=True)
+    for name, uv, errors, scores, p, doubted in rows:
         drift = np.sign(uv[after]) * np.polyval(np.polyfit(t[before], uv[before], 1), t[after])
         floor = doubted * (_OVER_LOCKED * np.abs(uv[before]).max() + np.maximum(0, drift))
-        passes = (p <= ALPHA) & (np.abs(uv[after]) > floor)
+        passes = (p <= ALPHA) & (np.abs(uv[after]) > floor) & _risen(uv[after], errors[after])
         size = np.pad(np.abs(uv), 1, constant_values=np.inf)
         turning = ((size[1:-1] >= size[:-2]) & (size[1:-1] >= size[2:]))[after]
         order = np.lexsort((np.abs(uv[after]), turning, passes))
@@ -96,3 +98,9 @@ def with_peaks(
         uv=dict(zip(epochs.channels, mean.round(4), strict=True)),
         error_uv=error,
     )
+
+
+def _risen(uv: Floats, error: Floats) -> Mask:
+    """Where the average has doubled or clearly grown. The artefact's tail only falls away."""
+    lowest = np.where(uv > 0, np.minimum.accumulate(uv), np.maximum.accumulate(uv))
+    return np.asarray(np.abs(uv - lowest) > np.minimum(np.abs(uv) / 2, _CLEAR_RISE * error))

@@ -20,7 +20,7 @@ _MIN_RATE_HZ = 200.0
 _BAND_HZ = (3.0, 70.0)
 _MEDIAN_TO_SD = 1.4826
 _DRAWS, _RANK = 200, 191
-_CLEAR_S = 0.5
+_APART_S, _CLEAR_S = 0.1, 0.5
 _MARGIN_S = 1.0
 _TILE_S, _MAX_TILES = 4.0, 150  # the background, from which random marks are drawn
 _DRAW_STEP_S = 0.02
@@ -58,10 +58,13 @@ class SpreadStudy:
 
 
 def study_spread(recording: Recording, marks: Sequence[float]) -> SpreadStudy:
-    if len(marks) < MIN_MARKS:
+    """Of marks that lie close, as for one spike on several channels, only the first counts."""
+    firsts = np.sort(marks)
+    firsts = firsts[np.diff(firsts, prepend=-np.inf) >= _APART_S]
+    if len(firsts) < MIN_MARKS:
         raise NoResultError(
-            f"It needs {MIN_MARKS} spike marks, and has {len(marks)}. Give a table of their times "
-            "with --spikes."
+            f"It needs {MIN_MARKS} spike marks {_APART_S} s apart, and has {len(firsts)}. Give a "
+            "table of their times with --spikes."
         )
     require_rate(recording.info, _MIN_RATE_HZ)
 
@@ -72,7 +75,7 @@ def study_spread(recording: Recording, marks: Sequence[float]) -> SpreadStudy:
     spikes, background = (
         cut(recording, times, span, least=least, what=what, prepare=rectified, margin_s=_MARGIN_S)
         for times, span, least, what in (
-            (np.array(marks), WINDOWS_S["slow_wave"], MIN_MARKS, "spike marks"),
+            (firsts, WINDOWS_S["slow_wave"], MIN_MARKS, "spike marks"),
             (thinned(tiles(recording, _TILE_S, 0.5), _MAX_TILES), (0, _TILE_S), 3, "4 s windows"),
         )
     )

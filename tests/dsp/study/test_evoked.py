@@ -22,8 +22,8 @@ def stimulated(seed=0, hz=None, peak=-100, channels=2):
     return data
 
 
-def response(data, marks=MARKS, rate=RATE):
-    return study_evoked(recorded(data, rate), {"stim": marks}).responses["stim"]
+def response(data, marks=MARKS, rate=RATE, **about):
+    return study_evoked(recorded(data, rate, **about), {"stim": marks}).responses["stim"]
 
 
 @pytest.mark.parametrize("hz", [160, 320])
@@ -48,7 +48,10 @@ def test_the_average_is_mnes():
 
 
 def test_an_artefact_in_noise_is_a_response_only_by_chance():
-    assert_chance("evoked", lambda seed: response(stimulated(seed, peak=0, channels=1)).found)
+    def found(seed):  # the declared low-pass only spares it the high frequencies
+        return response(stimulated(seed, peak=0, channels=1), lowpass_hz=100.0).found
+
+    assert_chance("evoked", found)
 
 
 def test_a_plain_peak_is_a_burst_only_by_chance():
@@ -62,6 +65,14 @@ def test_what_is_there_before_the_marker_too_is_no_response(locked):
     data = stimulated(peak=-300)
     found = response(data + locked(times(data, RATE)))
     assert (found.answering(), found.locked) == (["G1"], ("G1", "G2"))
+
+
+@pytest.mark.parametrize("decay_s", [0.004, 0.04])
+def test_the_artefacts_tail_is_no_response_but_a_peak_on_it_is(decay_s):
+    data = stimulated(peak=-300)
+    data -= 300 * repeated(data, RATE, MARKS, lambda t: (t >= 0) * np.exp(-np.abs(t) / decay_s))
+    found = response(data)
+    assert (found.answering(), found.peaks["G1"]["early"].ms) == (["G1"], pytest.approx(25, abs=3))
 
 
 def oddball(seed, size):

@@ -53,6 +53,14 @@ def test_neither_a_positive_shift_nor_steady_drift_is_a_readiness_potential():
     assert not studied(data - 20 * times(data, RATE)).readiness["G1"].found
 
 
+@pytest.mark.parametrize(("size", "jump"), [(0, 20_000), (-10, -500)])
+def test_a_jump_between_trials_neither_makes_a_readiness_potential_nor_hides_one(size, jump):
+    data, onsets = moving(size), np.delete(ONSETS, 30)
+    data += jump * (times(data, RATE) > ONSETS[30])
+    ramp = studied(data, onsets).readiness["G1"]
+    assert (ramp.found, ramp.uv) == (bool(size), pytest.approx(size, abs=2.5))
+
+
 def test_a_short_time_constant_leaves_only_desynchronisation():
     study = studied(moving(), highpass_hz=0.5)
     assert (study.found, study.readiness) == (True, None)

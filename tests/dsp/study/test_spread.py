@@ -36,6 +36,7 @@ def test_noise_gives_a_map_only_by_chance():
     ("channels", "rate", "marks", "reason"),
     [
         (3, RATE, MARKS[:5], "6 spike marks"),
+        (3, RATE, np.add.outer((0, 0, 0.02), MARKS[:5]).ravel(), "apart, and has 5"),
         (2, RATE, MARKS, "3 live channels"),
         (3, 128, MARKS, "200 Hz"),
         (3, RATE, np.arange(0.5, 60, 0.9), "clear of the spikes"),
