@@ -2,7 +2,8 @@
 
 import math
 from bisect import bisect_right
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from copy import copy
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -26,7 +27,7 @@ _RECOVERY_S = 6.0  # the front end rings for this long after a lead comes back f
 
 @dataclass(frozen=True, order=True)
 class Episode:
-    """A discharge or a seizure, in seconds."""
+    """A discharge, a seizure or a spoilt stretch, in seconds."""
 
     onset: float
     duration: float
@@ -111,6 +112,21 @@ class Recording:
             for run in self._runs
         )
         return [(start, stop) for start, stop in spans if start < stop]
+
+    def without(self, spans: Iterable[Episode]) -> "Recording":
+        """The same samples, with a gap at each span, even one of no length."""
+        other, runs = copy(self), self._runs[::-1]
+        other._runs = []
+        for span in sorted(spans):
+            start, stop = round(span.onset * self.rate), round(span.end * self.rate)
+            while runs and runs[-1].start < stop:
+                run = runs.pop()
+                if run.start < start:
+                    other._runs.append(run._replace(stop=min(run.stop, start)))
+                if stop < run.stop:
+                    runs.append(_Run(stop, run.stop, run.offset + stop - run.start))
+        other._runs += runs[::-1]
+        return other
 
     def blocks(self) -> Iterator[Block]:
         blocker = Blocker(self.rate, self.montage)

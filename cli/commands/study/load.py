@@ -7,7 +7,7 @@ from functools import cached_property, partial
 from pathlib import Path
 
 from trieeg.cli.commands.study.channels import Channels, choose_channels
-from trieeg.cli.commands.study.markers import Markers, by_kind
+from trieeg.cli.commands.study.markers import Markers, by_kind, spoilt
 from trieeg.cli.commands.study.marks import Detection, Marks, from_labels, is_spike, spike_marks
 from trieeg.cli.commands.study.request import Request
 from trieeg.cli.reading.event_kinds import meaning
@@ -19,7 +19,7 @@ from trieeg.dsp.settings import resolve_mains
 from trieeg.dsp.study.after_slow import SpikeMark
 from trieeg.dsp.study.hfo import HfoStudy, study_hfos
 from trieeg.dsp.study.montage import Montage
-from trieeg.dsp.study.recording import Recording
+from trieeg.dsp.study.recording import Episode, Recording
 from trieeg.dsp.study.triggers import Trigger
 from trieeg.dsp.study.zones import Site
 from trieeg.stream import Chunk, InputError, Marker, NoResultError, Source
@@ -37,9 +37,14 @@ class Material:
     emg: Recording | None
     marks: Marks
     markers: Markers
+    spoilt: tuple[Episode, ...]
     zones: Mapping[str, Site]
     left_out: Mapping[str, str]
     warnings: tuple[str, ...]
+
+    @cached_property
+    def unspoilt(self) -> Recording:
+        return self.recording.without(self.spoilt)
 
     @cached_property
     def hfos(self) -> HfoStudy:
@@ -88,6 +93,7 @@ def load(
     coded = {trigger.label: trigger.markers() for trigger in triggers}
     wholes = [Marker(code.t, label) for label, codes in coded.items() for code in codes]
     sources = [by_kind(each, recording) for each in (rows, notes, *coded.values())]
+    markers = Markers(sources, by_kind(wholes, recording), what.markers, emg)
     # Rows of other types are a study's spikes and markers, and its overview counts them.
     doubts = [text for text in labels.warnings if detect and "not taken as seizures" not in text]
     return Material(
@@ -95,7 +101,8 @@ def load(
         recording=recording,
         emg=emg,
         marks=replace(marks, spikes=inside),
-        markers=Markers(sources, by_kind(wholes, recording), what.markers, emg),
+        markers=markers,
+        spoilt=spoilt((*rows, *notes), but=markers.named),
         zones=zones,
         left_out=channels.left_out,
         warnings=tuple(dict.fromkeys((*warnings, *doubts))),

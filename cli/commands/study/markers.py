@@ -10,7 +10,7 @@ import numpy as np
 from trieeg.cli.commands.study.marks import is_clinical
 from trieeg.dsp.study.emg import emg_onsets
 from trieeg.dsp.study.evoked import MIN_MARKERS
-from trieeg.dsp.study.recording import Recording
+from trieeg.dsp.study.recording import Episode, Recording
 from trieeg.stream import InputError, Marker, NoResultError
 from trieeg.stream.labels import listed
 from trieeg.stream.types import Floats
@@ -22,6 +22,8 @@ _TONE = re.compile(r"(?<![a-z])(tone|beep|probe)", re.I)
 _BOOKKEEPING = re.compile(
     r"^(bad|edge)|boundary|new segment|sleep|stage|blink|eye|art[ie]fact", re.I
 )
+_JOIN = re.compile(r"(^|[/ ])boundary$|^new segment", re.I)
+_BAD = re.compile(r"bad[_ ]", re.I)
 _LONGEST_S = 10.0  # what lasts longer is a state, and no stimulus
 
 
@@ -32,6 +34,17 @@ def by_kind(markers: Iterable[Marker], recording: Recording) -> Kinds:
         if recording.start_s <= marker.t < recording.stop_s and marker.duration < _LONGEST_S:
             times[" ".join(marker.text.split())].append(marker.t)
     return {kind: np.unique(each) for kind, each in times.items()}
+
+
+def spoilt(markers: Iterable[Marker], but: Collection[str]) -> tuple[Episode, ...]:
+    """Joins, and stretches marked bad. A join's duration is of what was cut out, so it has none."""
+    spans = {
+        Episode(marker.t, 0.0 if join else marker.duration)
+        for marker in markers
+        if marker.t + marker.duration > 0 and (text := " ".join(marker.text.split())) not in but
+        if (join := _JOIN.search(text)) or _BAD.match(text)
+    }
+    return tuple(spans)
 
 
 class Markers:
@@ -85,8 +98,9 @@ class Markers:
 
     def _suggested(self, fits: Callable[[str], object], least: int) -> Kinds:
         for source in self._sources:
-            if kinds := [(k, t) for k, t in source.items() if fits(k) and len(t) >= least]:
-                return dict(sorted(kinds, key=lambda kind: len(kind[1])))
+            kinds = [k for k in source if fits(k) and not _BOOKKEEPING.search(k)]
+            if enough := [(k, source[k]) for k in kinds if len(source[k]) >= least]:
+                return dict(sorted(enough, key=lambda kind: len(kind[1])))
         return {}
 
     def _resolve(self, names: str) -> Kinds:
@@ -125,7 +139,7 @@ class Markers:
 
 
 def _may_be_stimulus(kind: str) -> bool:
-    return not (_BOOKKEEPING.search(kind) or _MOVEMENT.search(kind) or is_clinical(kind))
+    return not (_MOVEMENT.search(kind) or is_clinical(kind))
 
 
 def _bare(name: str) -> str:

@@ -5,9 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from trieeg.cli.commands.study.analysis import (
-    several,
-)
+from trieeg.cli.commands.study.analysis import several
 from trieeg.cli.commands.study.load import DETECT
 from trieeg.cli.commands.study.pooled_sections import entropy_section, wcc_section
 from trieeg.cli.commands.study.report import Report, Section

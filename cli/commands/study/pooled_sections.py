@@ -5,16 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
-from trieeg.cli.commands.study.analysis import (
-    Part,
-    Table,
-    change_words,
-    words,
-)
-from trieeg.cli.commands.study.drawing import (
-    Pictures,
-    panels,
-)
+from trieeg.cli.commands.study.analysis import Part, Table, change_words, words
+from trieeg.cli.commands.study.drawing import Pictures, panels
 from trieeg.cli.commands.study.report import Section
 from trieeg.cli.commands.study.wcc_figures import segment_axis, wcc_pictures
 from trieeg.cli.commands.study.wcc_words import wcc_findings, wcc_tables

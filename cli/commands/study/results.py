@@ -79,6 +79,11 @@ class Study:
             yield f"{counted(count, 'discharge')} ({seizures}), {marks.origin}."
         elif _detects(self.material.request):
             yield f"Discharges: {marks.origin}."
+        if self.material.spoilt:
+            yield (
+                "Joins and stretches marked bad are gaps to spread, evoked, coherence, coupling "
+                "and movement. The other analyses take them as signal."
+            )
         if recording.info.simulated:
             yield "SIMULATED: this is no person's EEG."
 

@@ -9,13 +9,8 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import LinearSegmentedColormap, Normalize
 from matplotlib.figure import Figure
 
-from trieeg.cli.commands.study.analysis import (
-    words,
-)
-from trieeg.cli.commands.study.drawing import (
-    Pictures,
-    panels,
-)
+from trieeg.cli.commands.study.analysis import words
+from trieeg.cli.commands.study.drawing import Pictures, panels
 from trieeg.cli.commands.study.head import draw_head, positions
 from trieeg.cli.writing.report.figures import BLUE, GREEN, GREY, ORANGE, PURPLE, RED
 from trieeg.dsp.study.courses import Runs

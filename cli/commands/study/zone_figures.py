@@ -6,13 +6,8 @@ from itertools import cycle
 import numpy as np
 from matplotlib.figure import Figure
 
-from trieeg.cli.commands.study.analysis import (
-    words,
-)
-from trieeg.cli.commands.study.drawing import (
-    label,
-    panels,
-)
+from trieeg.cli.commands.study.analysis import words
+from trieeg.cli.commands.study.drawing import label, panels
 from trieeg.cli.writing.report.figures import BLUE, GREEN, GREY, ORANGE, PURPLE, RED
 
 Scores = Mapping[str, Mapping[str, Sequence[Sequence[float]]]]  # by period, zone and sample

@@ -4,6 +4,7 @@ import pytest
 from support.studies import TEN_TWENTY, noise, recorded
 from trieeg.dsp.frontend.chain import front_end
 from trieeg.dsp.study import recording as module
+from trieeg.dsp.study.recording import Episode
 from trieeg.stream import InputError
 
 RATE = 250
@@ -56,3 +57,15 @@ def test_too_much_is_refused_with_a_range_that_fits(monkeypatch, duration):
     with pytest.raises(InputError, match="--from 0 --to 49,"):
         recorded(data, RATE, duration=duration)
     assert recorded(data, RATE, span=(30, 79), duration=duration).stretches() == [(30, 79)]
+
+
+def test_spans_that_are_taken_out_are_gaps_and_the_rest_keeps_its_samples():
+    data = noise(1, 20, 100)
+    data[:, 1000:1100] = np.nan
+    whole = recorded(data, 100)
+    spans = (9, 3), (-1, 2), (5, 0), (14, 2), (14.5, 0.5), (15, 2), (19, 5)
+    rest = whole.without(Episode(*span) for span in spans)
+    assert rest.stretches() == [(1, 5), (5, 9), (12, 14), (17, 19)]
+    assert rest.excerpt(4.9, 5.1) is None
+    assert np.allclose(rest.excerpt(17.5, 18, margin_s=3).data, data[:, 1700:1900], atol=1e-4)
+    assert whole.stretches() == [(0, 10), (11, 20)]

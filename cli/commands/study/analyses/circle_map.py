@@ -4,17 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from trieeg.cli.commands.study.analysis import (
-    Analysis,
-    Part,
-    Table,
-    p_value,
-    yes_or_no,
-)
-from trieeg.cli.commands.study.drawing import (
-    Pictures,
-    panels,
-)
+from trieeg.cli.commands.study.analysis import Analysis, Part, Table, p_value, yes_or_no
+from trieeg.cli.commands.study.drawing import Pictures, panels
 from trieeg.cli.commands.study.load import Material
 from trieeg.cli.writing.report.figures import BLUE, RED
 from trieeg.cli.writing.text import counted, number

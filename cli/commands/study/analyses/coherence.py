@@ -4,18 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from trieeg.cli.commands.study.analysis import (
-    Analysis,
-    Part,
-    Table,
-    left_out,
-    verdict,
-)
-from trieeg.cli.commands.study.drawing import (
-    Pictures,
-    label,
-    panels,
-)
+from trieeg.cli.commands.study.analysis import Analysis, Part, Table, left_out, verdict
+from trieeg.cli.commands.study.drawing import Pictures, label, panels
 from trieeg.cli.commands.study.load import Material
 from trieeg.cli.writing.report.figures import BLUE, GREY, RED
 from trieeg.cli.writing.text import number
@@ -29,7 +19,7 @@ _CROSS_TALK_MS = 3.0  # no nerve is that fast
 def _run(material: Material) -> CoherenceStudy:
     if material.emg is None:
         raise NoResultError("It needs an EMG channel. Name one with --emg.")
-    return study_coherence(material.recording, material.emg)
+    return study_coherence(material.unspoilt, material.emg)
 
 
 def _best(study: CoherenceStudy) -> str:

@@ -4,19 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from trieeg.cli.commands.study.analysis import (
-    Analysis,
-    Part,
-    Table,
-    dead_channels,
-    p_is,
-    p_value,
-)
-from trieeg.cli.commands.study.drawing import (
-    Pictures,
-    label,
-    panels,
-)
+from trieeg.cli.commands.study.analysis import Analysis, Part, Table, dead_channels, p_is, p_value
+from trieeg.cli.commands.study.drawing import Pictures, label, panels
 from trieeg.cli.commands.study.load import Material
 from trieeg.cli.writing.report.figures import BLUE, GREY
 from trieeg.cli.writing.text import counted, length, number
@@ -25,7 +14,7 @@ from trieeg.dsp.study.recording import Recording
 
 
 def _run(material: Material) -> CouplingStudy:
-    return study_coupling(material.recording, [spike.t for spike in material.marks.spikes])
+    return study_coupling(material.unspoilt, [spike.t for spike in material.marks.spikes])
 
 
 def _band(hz: tuple[float, float]) -> str:

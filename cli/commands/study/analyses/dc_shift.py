@@ -6,20 +6,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from trieeg.cli.commands.study.analysis import (
-    NOTHING,
-    Analysis,
-    Part,
-    Table,
-    yes_or_no,
-)
-from trieeg.cli.commands.study.drawing import (
-    TIME,
-    Pictures,
-    broken,
-    label,
-    panels,
-)
+from trieeg.cli.commands.study.analysis import NOTHING, Analysis, Part, Table, yes_or_no
+from trieeg.cli.commands.study.drawing import TIME, Pictures, broken, label, panels
 from trieeg.cli.commands.study.load import Material
 from trieeg.cli.writing.report.figures import BLUE, GREEN, GREY, ORANGE, RED
 from trieeg.cli.writing.text import counted, number

@@ -15,14 +15,7 @@ from trieeg.cli.commands.study.analysis import (
     p_value,
     words,
 )
-from trieeg.cli.commands.study.drawing import (
-    TIME,
-    Pictures,
-    label,
-    name_rows,
-    panels,
-    rows_height,
-)
+from trieeg.cli.commands.study.drawing import TIME, Pictures, label, name_rows, panels, rows_height
 from trieeg.cli.commands.study.head import dots, draw_head, positions
 from trieeg.cli.commands.study.load import Material
 from trieeg.cli.commands.study.zone_figures import (

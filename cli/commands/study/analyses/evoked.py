@@ -15,11 +15,7 @@ from trieeg.cli.commands.study.analysis import (
     verdict,
     yes_or_no,
 )
-from trieeg.cli.commands.study.drawing import (
-    Pictures,
-    channel_panels,
-    label,
-)
+from trieeg.cli.commands.study.drawing import Pictures, channel_panels, label
 from trieeg.cli.commands.study.load import Material
 from trieeg.cli.writing.report.figures import BLUE, GREY, RED
 from trieeg.cli.writing.text import counted, number
@@ -34,7 +30,7 @@ _MOST_MAPPED = 3
 
 
 def _run(material: Material) -> EvokedStudy:
-    return study_evoked(material.recording, material.markers.stimuli(), material.request.epoch_s)
+    return study_evoked(material.unspoilt, material.markers.stimuli(), material.request.epoch_s)
 
 
 def _titled(study: EvokedStudy) -> Iterator[tuple[str, Response]]:
@@ -95,7 +91,8 @@ def _details(study: EvokedStudy) -> Iterator[Part]:
     low, high = CONTRAST_BAND_HZ
     yield (
         "Averages are unfiltered. Early is 10 to 50 ms, late 50 to 300, and slow after that. Each "
-        "p is corrected for all times, channels and kinds. Wireless markers blur early peaks."
+        "p is corrected for all times, channels and kinds. What only falls away from 10 ms on is "
+        "taken for the artefact's tail, whatever its p. Wireless markers blur early peaks."
     )
     if study.contrast:
         yield f"The contrast is of {low:g} to {high:g} Hz, without epochs of outlying size."

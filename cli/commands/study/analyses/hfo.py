@@ -6,21 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 from matplotlib.axes import Axes
 
-from trieeg.cli.commands.study.analysis import (
-    Analysis,
-    Part,
-    Table,
-    dead_channels,
-    words,
-)
-from trieeg.cli.commands.study.drawing import (
-    TIME,
-    Pictures,
-    label,
-    name_rows,
-    panels,
-    rows_height,
-)
+from trieeg.cli.commands.study.analysis import Analysis, Part, Table, dead_channels, words
+from trieeg.cli.commands.study.drawing import TIME, Pictures, label, name_rows, panels, rows_height
 from trieeg.cli.writing.report.figures import BLUE, GREEN, GREY, ORANGE
 from trieeg.cli.writing.text import counted, number
 from trieeg.dsp.study.hfo import Hfo, HfoStudy, analytic, time_frequency

@@ -12,11 +12,7 @@ from trieeg.cli.commands.study.analysis import (
     verdict,
     yes_or_no,
 )
-from trieeg.cli.commands.study.drawing import (
-    Pictures,
-    label,
-    panels,
-)
+from trieeg.cli.commands.study.drawing import Pictures, label, panels
 from trieeg.cli.commands.study.load import Material
 from trieeg.cli.writing.report.figures import BLUE, GREY, RED
 from trieeg.cli.writing.text import counted, number
@@ -27,7 +23,7 @@ from trieeg.stream.labels import listed
 
 
 def _run(material: Material) -> MovementStudy:
-    return study_movement(material.recording, *material.markers.movements())
+    return study_movement(material.unspoilt, *material.markers.movements())
 
 
 def _most_ready(study: MovementStudy) -> str | None:

@@ -5,20 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 from matplotlib.axes import Axes
 
-from trieeg.cli.commands.study.analysis import (
-    NOTHING,
-    Analysis,
-    Part,
-    Table,
-    dead_channels,
-)
-from trieeg.cli.commands.study.drawing import (
-    TIME,
-    Pictures,
-    broken,
-    label,
-    panels,
-)
+from trieeg.cli.commands.study.analysis import NOTHING, Analysis, Part, Table, dead_channels
+from trieeg.cli.commands.study.drawing import TIME, Pictures, broken, label, panels
 from trieeg.cli.commands.study.load import Material
 from trieeg.cli.writing.report.figures import BLUE, GREY, RED
 from trieeg.cli.writing.text import counted, number

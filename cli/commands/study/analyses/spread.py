@@ -5,20 +5,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from matplotlib.colors import Normalize
 
-from trieeg.cli.commands.study.analysis import (
-    Analysis,
-    Part,
-    Table,
-    left_out,
-    words,
-    yes_or_no,
-)
-from trieeg.cli.commands.study.drawing import (
-    Pictures,
-    name_rows,
-    panels,
-    rows_height,
-)
+from trieeg.cli.commands.study.analysis import Analysis, Part, Table, left_out, words, yes_or_no
+from trieeg.cli.commands.study.drawing import Pictures, name_rows, panels, rows_height
 from trieeg.cli.commands.study.head import dots, draw_head, positions
 from trieeg.cli.commands.study.load import Material
 from trieeg.cli.writing.report.figures import BLUE, GREY, RED
@@ -33,7 +21,7 @@ def _run(material: Material) -> SpreadStudy:
     marks = [spike.t for spike in material.marks.spikes]
     if not marks and material.request.flags.only:
         marks = sorted(t for times in material.markers.named.values() for t in times.tolist())
-    return study_spread(material.recording, marks)
+    return study_spread(material.unspoilt, marks)
 
 
 def _findings(study: SpreadStudy) -> Iterator[str]:

@@ -5,15 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 from matplotlib.figure import Figure
 
-from trieeg.cli.commands.study.analysis import (
-    Analysis,
-    Part,
-)
-from trieeg.cli.commands.study.drawing import (
-    Pictures,
-    channel_panels,
-    label,
-)
+from trieeg.cli.commands.study.analysis import Analysis, Part
+from trieeg.cli.commands.study.drawing import Pictures, channel_panels, label
 from trieeg.cli.commands.study.load import Material
 from trieeg.cli.commands.study.wcc_figures import wcc_pictures
 from trieeg.cli.commands.study.wcc_words import wcc_findings, wcc_tables

@@ -35,12 +35,27 @@ def assert_peak(path, kind, *args):
 
 
 def test_markers_come_from_annotations_under_any_spelling(tmp_path):
-    notes = [(t, "Stimulus/S  1") for t in MARKS] + [(t + 0.4, "boundary") for t in MARKS]
+    notes = [(t, "Stimulus/S  1") for t in MARKS] + [(t + 0.4, "eye blink") for t in MARKS]
     path = write_edf(tmp_path / "x.edf", responding(), RATE, ["C3", "C4"], notes)
     assert_peak(path, "Stimulus/S 1")
     assert_peak(path, "Stimulus/S 1", "--markers", "s1")
     longer = document(path, "--only", "evoked", "--epoch", 600)["evoked"]
     assert longer["responses"]["Stimulus/S 1"]["ms"][-1] == 600
+
+
+def test_epochs_at_joins_and_bad_stretches_are_dropped_unless_those_are_the_markers(tmp_path):
+    data = responding()
+    data[:, round((MARKS[3] + 0.1) * RATE) :] += 3000
+    notes = [(t, "stim") for t in MARKS] + [(MARKS[3] + 0.1, "boundary", 5)]
+    notes += [(t, "BAD_movement", 0.1) for t in MARKS[20:]]
+    path = write_edf(tmp_path / "x.edf", data, RATE, ["C3", "C4"], notes)
+    table(tmp_path / "x_events.tsv", ("onset", "duration", "trial_type"), (MARKS[8], 1, "bad_pop"))
+    found = document(path, "--only", "evoked,movement")
+    response = found["evoked"]["responses"]["stim"]
+    assert (response["trials"], response["dropped"]) == (17, 13)
+    assert response["peaks"]["C3"]["late"]["uv"] == pytest.approx(40, abs=4)
+    assert "It needs an EMG channel" in found["unavailable"]["movement"]
+    assert "over 10 trials" in said(path, "--only", "evoked", "--markers", "BAD_movement")
 
 
 def test_markers_come_from_a_table_beside_the_recording_or_named(tmp_path):
