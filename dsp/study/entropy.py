@@ -1,7 +1,8 @@
 """Gamma entropy by electrode, between, before and during seizures (Sato)."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cache, partial
 from itertools import combinations
 
 import numpy as np
@@ -95,12 +96,13 @@ def study_entropy(
     if reason := unavailable_measures(recording.info, len(recording.names)).get("gamma_mse"):
         raise NoResultError(reason)
     windows = tiles(recording, PERIOD_S).tolist()
-    course = _measure(recording, windows)
+    measure = cache(partial(_window, recording))  # the periods repeat many of the course's
+    course = _course(measure, windows, len(recording.names))
     notes: list[str] = []
     courses = {"unmarked": course}
     if seizures:
         starts, notes = _periods(windows, seizures)
-        courses = {name: _measure(recording, times) for name, times in starts.items()}
+        courses = {name: _course(measure, t, len(recording.names)) for name, t in starts.items()}
     usable = {name: each for name, each in courses.items() if np.isfinite(each.entropy).any()}
     if not usable and np.isfinite(course.entropy).any():
         usable = {"unmarked": course}
@@ -158,12 +160,18 @@ def _periods(
     return starts, notes
 
 
-def _measure(recording: Recording, starts: list[float]) -> EntropyCourse:
+def _course(
+    measure: Callable[[float], Floats | None], starts: list[float], channels: int
+) -> EntropyCourse:
     picks = thinned(np.array(starts), _MAX_WINDOWS).tolist()
-    windows = filter(None, (recording.front_end(start, PERIOD_S) for start in picks))
-    rows = {w.t: np.where(w.live & ~_spoilt(w.data), gamma_mse(w.data), np.nan) for w in windows}
-    values = np.array(list(rows.values())).reshape(-1, len(recording.names))
-    return EntropyCourse(np.array(list(rows)), values)
+    rows = {start: row for start in picks if (row := measure(start)) is not None}
+    return EntropyCourse(np.array(list(rows)), np.array(list(rows.values())).reshape(-1, channels))
+
+
+def _window(recording: Recording, start: float) -> Floats | None:
+    if (window := recording.front_end(start, PERIOD_S)) is None:
+        return None
+    return np.where(window.live & ~_spoilt(window.data), gamma_mse(window.data), np.nan)
 
 
 def _spoilt(window: Floats) -> Mask:

@@ -31,11 +31,15 @@ def times(data, rate):
 
 def bump(t, centre, width):
     """A Hann window of height 1, `width` long."""
-    return np.where(np.abs(t - centre) < width / 2, np.cos(np.pi * (t - centre) / width) ** 2, 0)
+    inside = np.abs(t - centre) < width / 2
+    return np.cos(np.pi * (t - centre) / width, out=np.zeros(inside.shape), where=inside) ** 2
 
 
 def burst(t, centre, hz, size, cycles=12):
-    return size * bump(t, centre, cycles / hz) * np.sin(2 * np.pi * hz * (t - centre))
+    wave = size * bump(t, centre, cycles / hz)
+    inside = np.flatnonzero(wave)
+    wave[inside] *= np.sin(2 * np.pi * hz * (t[inside] - centre))
+    return wave
 
 
 def ramp(t, onset, rise, size, hold=10.0, fall=1.0):

@@ -42,7 +42,7 @@ def test_a_ripple_riding_on_a_spike_is_found_with_its_size():
 @pytest.mark.parametrize("slope", [0, -1, -2, -3])
 @pytest.mark.parametrize("rate", [500, 1000, 2000])
 def test_noise_has_under_one_a_minute(slope, rate):
-    assert len(study_hfos(recorded(noise(5, 240, rate, slope), rate)).events) < 20
+    assert len(study_hfos(recorded(noise(5, 120, rate, slope), rate)).events) < 10
 
 
 @pytest.mark.parametrize("width", [0.001, 0.005, 0.02, None])

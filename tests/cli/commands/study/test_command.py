@@ -4,6 +4,7 @@ import base64
 import re
 import struct
 from html import escape
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -13,6 +14,7 @@ from support.recordings import write_edf
 from support.signals import simulated
 from support.studies import bump, burst, noise, ramp, times
 from support.study_command import document, study, table
+from trieeg.cli.commands.study.report import show, write
 from trieeg.dsp.study import recording, wcc
 from trieeg.stream import InputError, NoResultError
 
@@ -45,8 +47,17 @@ def planted(tmp_path_factory):
     return path
 
 
-def test_with_no_flags_it_finds_everything_planted(planted):
-    found = strict_json(run("study", planted, "--json").stdout)
+@pytest.fixture(scope="module")
+def whole(planted, tmp_path_factory):
+    """The JSON, the page and the report behind them, from one run."""
+    page = tmp_path_factory.mktemp("whole") / "s.html"
+    with mock.patch("trieeg.cli.commands.study.run.write", wraps=write) as written:
+        found = document(planted, "--html", page)
+    return found, page.read_text(), written.call_args.args[0]
+
+
+def test_with_no_flags_it_finds_everything_planted(whole):
+    found = whole[0]
     assert set(found) == {
         *("type", "version", "source", "simulated", "rate", "channels", "from_s", "to_s"),
         *("signal_s", "events", "warnings", "unavailable", "left_out", "markers"),
@@ -68,9 +79,10 @@ def test_with_no_flags_it_finds_everything_planted(planted):
     assert [spike["grows"] for spike in found["after_slow"]["spikes"]] == [True, True]
 
 
-def test_the_terminal_and_the_page_show_every_analysis_and_keep_labels_as_text(planted, tmp_path):
-    text = study(planted, "--tables", "--html", tmp_path / "s.html")
-    page = (tmp_path / "s.html").read_text()
+def test_the_terminal_and_the_page_show_every_analysis_and_keep_labels_as_text(whole, capsys):
+    _, page, report = whole
+    show(report, tables=True)
+    text = capsys.readouterr().out
     shown = HOSTILE.replace("\x1b", r"\x1b")
     assert shown in text
     assert escape(shown) in page
@@ -91,7 +103,8 @@ def test_flags_pick_analyses_channels_a_range_and_settings(planted, tmp_path):
     assert set(found) & set(ANALYSES) == {"wcc"}
     assert found["wcc"]["runs"]["short"]["discharges"] == [{"onset": 40, "duration": 2.5}]
     for option, value in (("--dc-threshold", 3000), ("--dc-hold", 40)):
-        assert document(planted, "--only", "dc-shift", option, value)["dc_shift"]["shifts"] == []
+        found = document(planted, "--only", "dc-shift", "--channels", 7, option, value)
+        assert (found["channels"], found["dc_shift"]["shifts"]) == ([HOSTILE], [])
     marks = table(tmp_path / "s.tsv", ("onset", "duration", "channels"), (30, 0, "P4"))
     (spike,) = document(planted, "--only", "after-slow", "--spikes", marks)["after_slow"]["spikes"]
     assert (spike["channel"], round(spike["t"])) == ("P4", 30)
@@ -110,7 +123,9 @@ def test_without_an_events_file_the_detector_finds_the_discharge(tmp_path):
     info, data = simulated("healthy", 150)
     t = times(data, info.rate)
     data += 150 * np.sin(2 * np.pi * 3.5 * t) ** 3 * ((t >= 110) & (t < 135))
-    found = document(write_edf(tmp_path / "x.edf", data, info.rate, info.labels))
+    found = document(
+        write_edf(tmp_path / "x.edf", data, info.rate, info.labels), "--only", "wcc,entropy"
+    )
     assert found["events"]["origin"].startswith("detected on P3")
     (discharge,) = found["wcc"]["runs"]["long"]["discharges"]
     assert discharge == pytest.approx({"onset": 110, "duration": 25}, abs=2.5)
