@@ -17,6 +17,8 @@ _PROOF_S = 300.0  # waking a sound card can click, so silence is played no more 
 class Speaker:
     """Tries each player in turn, starting with the last that worked.
 
+    It plays one thing at a time: a bare sound card refuses a second, and Windows ends the first.
+
     Attributes:
         problem: Why the last tone or check was not heard, or None.
     """
@@ -27,6 +29,7 @@ class Speaker:
         self._answers = False  # whether its volume could be read when it last played
         self._played_at = -math.inf
         self._playing: dict[str, threading.Thread] = {}
+        self._turn = threading.Semaphore()
 
     def play(self, tune: str) -> None:
         """Start `high`, `medium`, `low` or `done` unless it is playing, and return at once."""
@@ -50,6 +53,10 @@ class Speaker:
             thread.join()
 
     def _play(self, tune: str) -> None:
+        with self._turn:
+            self._try_players(tune)
+
+    def _try_players(self, tune: str) -> None:
         failures = []
         for player in sorted(players.installed(), key=lambda name: name != self._player):
             try:

@@ -114,5 +114,15 @@ def test_players_that_fail_or_hang_give_way_and_are_not_waited_for_again(here, e
     assert speaker.problem == "aplay ended with status 2, paplay ended with status 1, pw-play hung"
 
 
+def test_a_card_that_plays_one_thing_at_a_time_loses_no_tone(here, enter):
+    here.stand_in("aplay", "mkdir busy || exit 1; sleep 0.2; echo >> played; rmdir busy")
+    speaker = enter()
+    speaker.play("medium")
+    speaker.play("high")
+    assert problem(speaker) is None
+    speaker.close()
+    assert (here.folder / "played").read_text() in ("\n" * 2, "\n" * 3)  # with the check's silence
+
+
 def test_having_no_player_is_a_problem(enter):
     assert "is installed" in problem(enter())
