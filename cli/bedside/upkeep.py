@@ -2,6 +2,7 @@
 
 import threading
 from contextlib import ExitStack
+from pathlib import Path
 
 import psutil
 
@@ -18,6 +19,7 @@ _LOW_DISK_S = 3600
 _RESERVE_BYTES = 100_000_000  # other programs write too
 _BYTES_A_SAMPLE = 3.3  # with the annotations and the log
 _BATTERY = ((BATTERY_EMPTY, 10, 10 * 60), (BATTERY_LOW, 20, 30 * 60))  # by percent or seconds left
+_SUPPLIES = Path("/sys/class/power_supply")
 
 _MAY_SLEEP = "The computer cannot be kept awake. Turn off sleep in its settings."
 _UNPLUGGED = "The computer has been running on its battery. Keep it plugged in."
@@ -86,7 +88,7 @@ class Upkeep:
     def _battery(self) -> Finding:
         """The estimate wavers, so only the charger ends the alarm or lowers it."""
         try:
-            battery = psutil.sensors_battery()
+            battery = None if _only_gadgets() else psutil.sensors_battery()
         except (AttributeError, OSError, ValueError):  # not every system can tell
             battery = None
         if battery is None or battery.power_plugged:
@@ -107,3 +109,9 @@ class Upkeep:
                 break
         fine = None if battery.power_plugged is None else False
         return fine, f"battery at {battery.percent:.0f}%"
+
+
+def _only_gadgets() -> bool:
+    """On a Linux desktop, psutil takes a wireless mouse's battery for the computer's."""
+    scopes = [path / "scope" for name in ("BAT*", "*[Bb]attery*") for path in _SUPPLIES.glob(name)]
+    return bool(scopes) and all(s.exists() and s.read_text().strip() == "Device" for s in scopes)

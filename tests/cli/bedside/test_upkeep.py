@@ -6,6 +6,7 @@ import psutil
 import pytest
 
 from support.signals import Scripted
+from trieeg.cli.bedside import upkeep
 from trieeg.cli.bedside.alarms.sound import Speaker
 from trieeg.cli.bedside.desk import Desk
 from trieeg.cli.bedside.upkeep import Upkeep
@@ -14,9 +15,10 @@ UNKNOWN = psutil.POWER_TIME_UNKNOWN
 
 
 @pytest.fixture
-def night(monkeypatch):
+def night(monkeypatch, tmp_path):
     """Runs through rounds of (megabytes free, percent, seconds left, plugged in)."""
     monkeypatch.setenv("WAKEPY_FAKE_SUCCESS", "1")
+    monkeypatch.setattr(upkeep, "_SUPPLIES", tmp_path)
 
     def run(*rounds):
         disk, battery, waiting = SimpleNamespace(), SimpleNamespace(), list(enumerate(rounds))
@@ -67,3 +69,12 @@ def test_only_the_charger_ends_the_battery_alarm(night):
         (3, "start", "high"),
         (5, "end", "high"),
     ]
+
+
+def test_a_wireless_mouse_is_not_the_computers_battery(night, tmp_path):
+    (tmp_path / "hidpp_battery_0").mkdir()
+    (tmp_path / "hidpp_battery_0" / "scope").write_text("Device\n")
+    desk, alerts = night((5000, 5, UNKNOWN, False))
+    assert (desk.warnings, alerts) == ([], [])
+    (tmp_path / "BAT0").mkdir()
+    assert night((5000, 5, UNKNOWN, False))[1] == [(0, "battery_low", "start", "high")]
