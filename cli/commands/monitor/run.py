@@ -81,12 +81,14 @@ def run_monitor(
     with stop_on_signals(session.stop), close_with_console(close):
         with session, guard:
             threading.Thread(target=_outlast, args=(session, shown, close), daemon=True).start()
-            _advise(session)
-            if dashboard:
-                _draw(session, outbox, stay=run.duration is None)
-            else:
-                print_events(session, outbox, as_json=as_json)
-            shown.set()
+            try:
+                _advise(session)
+                if dashboard:
+                    _draw(session, outbox, stay=run.duration is None)
+                else:
+                    print_events(session, outbox, as_json=as_json)
+            finally:
+                shown.set()
             interrupted = session.stopping or not session.finished.is_set()
         summary = summarise(session, outbox.dropped)
         missed = session.desk.missed if source.info.kind == "device" else []
