@@ -2,8 +2,9 @@
 
 Each run is the real command, with its dashboard on a pseudo-terminal, its recording on disk, and
 real programs as its player and its `--on-alert`. Two things are not real: the link under the live
-source, and the clock, on which computing takes no time. Each run ends in the middle of a fault,
-by SIGTERM or SIGKILL in turn. Needs Linux, and `tests` on PYTHONPATH.
+source, and the clock, on which computing takes no time. `--clock real` takes 4 s for each fault.
+Each run ends in the middle of a fault, by SIGTERM or SIGKILL in turn. Needs Linux, and `tests` on
+PYTHONPATH.
 """
 
 import argparse
@@ -29,7 +30,7 @@ PER_RUN = 100
 PATIENCE_S = 1800
 
 
-def night(seed: int, faults: int, *, kill: bool) -> dict:
+def night(seed: int, faults: int, clock: str, *, kill: bool) -> dict:
     with room() as here, contextlib.ExitStack() as stack:
         here.stand_in("aplay", "test ! -e sound-fails")
         here.stand_in("listener", "test ! -e listener-fails")
@@ -41,7 +42,7 @@ def night(seed: int, faults: int, *, kill: bool) -> dict:
         process = subprocess.Popen(
             [
                 *(sys.executable, "-m", "injection.night", here.folder, str(seed), str(faults)),
-                *("monitor", "lsl", "--record", path, "--on-alert", "listener"),
+                *(clock, "monitor", "lsl", "--record", path, "--on-alert", "listener"),
             ],
             stdin=terminal,
             stdout=terminal,
@@ -83,11 +84,13 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--faults", type=int, default=1000)
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--clock", choices=("simulated", "real"), default="simulated")
     options = parser.parse_args()
     nights = []
     for number, done in enumerate(range(0, options.faults, PER_RUN)):
         faults = min(PER_RUN, options.faults - done)
-        nights.append(found := night(1000 * options.seed + number, faults, kill=number % 2 == 1))
+        seed = 1000 * options.seed + number
+        nights.append(found := night(seed, faults, options.clock, kill=number % 2 == 1))
         print(f"run {number}: {found['t']:.0f} s, at worst {found['untold'][0]:.1f} s untold")
     injected, alerts, seconds = (
         sum((Counter(found[name]) for found in nights), Counter())

@@ -8,6 +8,16 @@ import time
 import types
 
 
+class TrueClock:
+    """The computer's own, to show what the other hides."""
+
+    now = property(lambda _: time.monotonic())
+    sleep, held = staticmethod(time.sleep), contextlib.nullcontext
+
+    def tick(self, seconds: float, _waiting) -> None:
+        time.sleep(seconds)
+
+
 class Clock:
     def __init__(self) -> None:
         self.now = 1000.0

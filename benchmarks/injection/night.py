@@ -1,6 +1,6 @@
 """Runs `trieeg monitor` with faults inside it, and judges it from the truth and its outlets.
 
-usage: python -m injection.night FOLDER SEED FAULTS ARGUMENTS...
+usage: python -m injection.night FOLDER SEED FAULTS CLOCK ARGUMENTS...
 """
 
 import errno
@@ -13,7 +13,7 @@ import threading
 from collections import Counter
 from pathlib import Path
 
-from injection.clock import Clock
+from injection.clock import Clock, TrueClock
 from injection.headset import Headset
 from trieeg.cli.bedside import session as sessions
 from trieeg.cli.bedside.alarms.tones import wav
@@ -53,9 +53,9 @@ def episode(rng: random.Random, most: int) -> list[tuple[str, float, float]]:
 
 
 class Night:
-    def __init__(self, folder: Path, seed: int, count: int) -> None:
+    def __init__(self, folder: Path, seed: int, count: int, clock: Clock | TrueClock) -> None:
         self.folder, self.count, self.rng = folder, count, random.Random(seed)
-        self.clock, self.active, self.suffering = Clock(), set(), set()
+        self.clock, self.active, self.suffering = clock, set(), set()
         self.headset = Headset(self.clock, self.active, seed)
         self.session = self.dashboard = None
         self.open, self.told = set(), False
@@ -92,7 +92,8 @@ class Night:
         for name, since in (("untold", self.accounted_at), ("claimed", self.watched_at)):
             if name == "untold" or watching:
                 self.worst[name] = max(self.worst[name], (now - since, self.plan))
-        self.seconds.update(all=TICK_S, watching=TICK_S * watching, told=TICK_S * self.told)
+        took = self.clock.now - now
+        self.seconds.update(all=took, watching=took * watching, told=took * self.told)
 
     def is_working(self) -> bool:
         parts = self.suffering
@@ -103,6 +104,7 @@ class Night:
     def direct(self) -> None:
         """Each episode starts from a monitor that is quietly watching. The last is cut short."""
         while self.injected.total() < self.count:
+            self.switch(set())
             waited = self.clock.now
             while self.open or not self.session.status.watching:
                 self.tick()
@@ -207,12 +209,16 @@ class Night:
                     self.reach()
             return output
 
-        app._FRAME_S = 2  # of true time; most frames are asked for by `tick`
-        self.clock.install()
+        if isinstance(self.clock, Clock):
+            app._FRAME_S = 2  # of true time; most frames are asked for by `tick`
+            self.clock.install()
 
 
 if __name__ == "__main__":
     warm_up()
-    Night(Path(sys.argv[1]), int(sys.argv[2]), int(sys.argv[3])).install()
-    del sys.argv[1:4]
+    folder, seed, count, clock = sys.argv[1:5]
+    Night(
+        Path(folder), int(seed), int(count), TrueClock() if clock == "real" else Clock()
+    ).install()
+    del sys.argv[1:5]
     main()
