@@ -90,11 +90,13 @@ class Checks:
             self._desk.fault(SIGNAL_LATE, self._t, message if late else None, lasted=lag)
 
     def _backlog(self) -> None:
-        backlog = self._feed.backlog_s
-        behind = backlog >= (_CAUGHT_UP_S if self._desk.has_fault(ANALYSIS_BEHIND) else _LATE_S)
+        """A link's lag that is too short for its own alarm adds to it."""
+        desk, backlog = self._desk, self._feed.backlog_s
+        late = backlog + (0 if desk.has_fault(SIGNAL_LATE) else self._feed.source.status.lag_s)
+        behind = backlog >= _CAUGHT_UP_S and (late >= _LATE_S or desk.has_fault(ANALYSIS_BEHIND))
         cause = "Still starting" if self._starting else "Close other programs"
-        message = f"Alarms are {backlog:.0f} s late. {cause}"
-        self._desk.fault(ANALYSIS_BEHIND, self._t, message if behind else None)
+        message = f"Alarms are {late:.0f} s late. {cause}"
+        desk.fault(ANALYSIS_BEHIND, self._t, message if behind else None)
 
     def _sight(self) -> None:
         self._lapses.check_sight(starting=self._starting)

@@ -72,7 +72,7 @@ class Desk:
     def gap(self, gap: Gap) -> None:
         with self._lock:
             self.publish(as_event(gap))
-            self.sight.gap()
+            self.sight.gap(gap.t + gap.duration)
             self._restate(gap.t + gap.duration)
 
     def doubt(self, t: float, reason: str) -> None:
@@ -90,7 +90,8 @@ class Desk:
                 self._trail.note(ended)
             if alert.state == "start" and not alert.details.get("escalated"):
                 self.counts[alert.kind] += 1
-            self.publish(as_event(alert))
+            status = self.sight.status(self._faults.blinding)  # some listeners hear only alerts
+            self.publish({**as_event(alert), "status": status.message})
 
     def fault(self, fault: Fault, t: float, message: str | None, lasted: float = 0) -> None:
         """Say that a technical fault is present, or with None that it is not.
@@ -127,10 +128,11 @@ class Desk:
 
     def finish(self, t: float) -> None:
         with self._lock:
+            self.sight.doubts.add("ended")
             for alert in self._faults.finish(t):
                 self.alert(alert)
             self._finished = True
-            self.doubt(t, "ended")
+            self._restate(t)
 
     def acknowledge(self, t: float, ids: Collection[str], by: str) -> list[str]:
         with self._lock:

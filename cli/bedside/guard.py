@@ -99,12 +99,15 @@ class _Alarm:
         self._rung_at = -float(_REPEAT_S)
 
     def start(self, t: float, *, dead: bool) -> None:
+        from trieeg.cli.bedside.status import not_watching
+
         words = _DEAD if dead else _FROZEN
         self.ring()
         if self._notices:  # on a thread, since the terminal may be what is stuck
             notice = self._notices[dead].format(words).encode()
             threading.Thread(target=os.write, args=(1, notice), daemon=True).start()
-        self.tell(t=t, state="start", message=words, onset=t, escalated=False)
+        status = not_watching("failed").message
+        self.tell(t=t, state="start", message=words, onset=t, escalated=False, status=status)
 
     def ring(self) -> bool:
         """Whether it is worth going on."""
@@ -144,7 +147,7 @@ def _stand_guard(pipe: IO[bytes]) -> None:
         if not beat:
             break
         if alarm:
-            lasted = {"onset": t, "duration": missed, "ended_by": "recovery"}
+            lasted = {"onset": t, "duration": missed, "ended_by": "recovery", "status": None}
             alarm.tell(t=t + missed, state="end", message="trieeg is running again", **lasted)
         if beat == _FAREWELL:
             return

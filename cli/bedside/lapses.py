@@ -9,7 +9,7 @@ from trieeg.cli.writing.text import length
 from trieeg.stream.clock import now
 
 AWAY_S = 5.0
-_STALE_S = 2.5  # without a hop
+_STALE_S = 2.5  # without a hop or a gap
 _UNTOLD_S = 8.0
 
 
@@ -20,8 +20,7 @@ class Lapses:
         self._feed, self._desk = feed, desk
         self._round = math.inf
         self._hopped = self._accounted = now()
-        self._t = self._watched_s = 0.0
-        self._hops = 0
+        self._t = self._reached = self._watched_s = 0.0
 
     def check_sleep(self) -> None:
         """The supervisor's rounds stop only with the whole program."""
@@ -37,12 +36,12 @@ class Lapses:
     def check_sight(self, *, starting: bool) -> None:
         """Several short faults in a row can each pass under their own alarm."""
         moment, desk, sight = now(), self._desk, self._desk.sight
-        if sight.hops > self._hops:
+        if sight.reached != self._reached:
             self._hopped = moment
         elif moment - self._hopped >= _STALE_S:
             desk.doubt(self._feed.t, "late")
         watched = sight.watched_s > self._watched_s
-        self._hops, self._watched_s = sight.hops, sight.watched_s
+        self._reached, self._watched_s = sight.reached, sight.watched_s
         alarmed = desk.has_fault(NOT_WATCHING)
         if watched or starting or (desk.blinded and not alarmed):
             self._accounted = moment

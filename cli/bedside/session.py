@@ -115,7 +115,9 @@ class Session:
                 return
             self.finished.wait(_LAST_WORD_S)
             if self._device:  # from here on, silence means nothing
-                self._tell_others("monitor_stopped", "The monitor has stopped")
+                self._tell_others(
+                    "monitor_stopped", "The monitor has stopped", not_watching("ended")
+                )
             self.finished.wait()
             self._closed.set()
             self._wake.set()
@@ -146,7 +148,7 @@ class Session:
         if by == KEYBOARD or self.options.sound != "off":
             self._play("high")
         self.desk.publish({"type": "action", "t": self.t, "action": "test", "by": by})
-        self._tell_others("test", "This is a test of the alarm")
+        self._tell_others("test", "This is a test of the alarm", self.status)
 
     def show_page(self, url: str) -> None:
         self.page_url = url
@@ -229,14 +231,14 @@ class Session:
             self.finished.set()
 
     def _supervise(self) -> None:
-        hops, busy_at = 0, now()
+        reached, busy_at = 0.0, now()
         while not self._closed.is_set():
             self._checks.run(self.t, starting=self.analysis is None)
             if tone := self.desk.tone_due():
                 self._play(tone)
             self._round_at = now()
-            if not self.stopping or hops < self.desk.sight.hops:
-                hops, busy_at = self.desk.sight.hops, now()
+            if not self.stopping or reached != self.desk.sight.reached:
+                reached, busy_at = self.desk.sight.reached, now()
             stuck = self.analysis is None or now() - busy_at > _STUCK_S  # or in the compiler
             if self.stopping and stuck and not self.finished.is_set():
                 self._finish()
@@ -251,9 +253,9 @@ class Session:
         if event["type"] == "alert":
             self._wake.set()
         if event["type"] in _LOGGED and self.feed.recorder:
-            self.feed.recorder.log(event)
+            self.feed.recorder.log({key: event[key] for key in event if key != "status"})
 
-    def _tell_others(self, kind: str, message: str) -> None:
+    def _tell_others(self, kind: str, message: str, status: Status) -> None:
         alert = Alert(
             t=self.t,
             kind=kind,
@@ -262,4 +264,5 @@ class Session:
             category="technical",
             message=message,
         )
-        self.relay.send({**as_event(alert), "simulated": self.info.simulated})
+        event = {**as_event(alert), "status": status.message, "simulated": self.info.simulated}
+        self.relay.send(event)

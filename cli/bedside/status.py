@@ -35,34 +35,32 @@ class Sight:
     """What the analysis has seen.
 
     Attributes:
-        hops: How many there have been.
-        until: The time of the last in which a channel was watched.
-        watched_s: The length of all those.
+        reached: The end of the newest hop or gap.
+        until: The time of the last hop in which a channel was watched.
+        watched_s: The length of all such hops.
         doubts: Reasons for not watching that no hop and no alarm gives.
     """
 
     def __init__(self) -> None:
-        self.hops = 0
-        self.until = self.watched_s = 0.0
+        self.reached = self.until = self.watched_s = 0.0
         self.doubts: set[str] = set()
         self._channels: tuple[str, ...] = ()
         self._learning = True
 
     def hop(self, t: float, channels: tuple[str, ...], *, learning: bool) -> None:
-        self.hops += 1
-        self._channels, self._learning = channels, learning
-        self.doubts.discard("late")
+        self._reach(t, channels)
+        self._learning = learning
         if channels:
             self.until = t
             self.watched_s += HOP_S
 
-    def gap(self) -> None:
-        self._channels = ()
+    def gap(self, end: float) -> None:
+        self._reach(end, ())
 
     def status(self, faults: Collection[str]) -> Status:
         """`faults` are the reasons that open alarms give."""
         own = {
-            "starting": not self.until and self.hops * HOP_S < 3,  # no window is whole yet
+            "starting": not self.until and self.reached < 3,  # no window is whole yet
             "no_signal": not self._channels,
             "learning": self._learning,
         }
@@ -72,3 +70,7 @@ class Sight:
         return Status(
             True, "watching", f"Watching {printable(', '.join(self._channels))}", self._channels
         )
+
+    def _reach(self, t: float, channels: tuple[str, ...]) -> None:
+        self.reached, self._channels = t, channels
+        self.doubts.discard("late")

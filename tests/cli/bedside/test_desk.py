@@ -66,6 +66,25 @@ def test_each_change_of_status_is_published_once(desk):
     assert desk.events[-1]["message"] == desk.status.message
 
 
+def test_an_alert_carries_the_status_that_it_leaves(desk):
+    desk.alert(seizure(100))
+    desk.fault(NO_DATA, 103, "x")
+    silent = desk.status.message
+    desk.finish(104)
+    statuses = [event["status"] for event in desk.history]
+    assert statuses == ["Watching P3, P4", silent, desk.status.message]
+
+
+def test_a_link_too_broken_for_any_hop_is_neither_starting_nor_late(monkeypatch):
+    desk, feed = Desk(sound="off", simulated=True), SimpleNamespace(t=0)
+    monkeypatch.setattr(lapses, "now", lambda: feed.t)
+    watch = lapses.Lapses(feed, desk)
+    for feed.t in range(1, 6):
+        desk.gap(Gap(feed.t - 0.8, 0.8))
+        watch.check_sight(starting=False)
+    assert desk.status.reason == "no_signal"
+
+
 def test_a_stale_or_replayed_acknowledgement_silences_nothing_newer(desk):
     desk.alert(seizure(100))
     desk.fault(NO_DATA, 101, "x")

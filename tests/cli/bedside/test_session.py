@@ -86,6 +86,12 @@ def test_an_old_signal_is_not_watching_and_is_high_at_thirty_seconds(session, mo
     assert not session.status.watching
 
 
+def test_a_lag_and_a_backlog_that_would_each_pass_are_late_together(session, monkeypatch):
+    monkeypatch.setattr(Scripted, "status", LinkStatus(lag_s=4))
+    monkeypatch.setattr(Feed, "backlog_s", 4)
+    wait_until(lambda: any("8 s late" in alarm.alert.message for alarm in session.desk.alarms))
+
+
 def test_a_stalled_supervisor_does_not_leave_the_last_status_standing(session, monkeypatch):
     release = threading.Event()
     monkeypatch.setattr(session.desk, "tone_due", lambda: release.wait() and None)
@@ -113,6 +119,7 @@ def test_a_dead_analysis_is_shown_and_a_device_goes_on_recording(session, monkey
 
 
 def test_a_failed_analysis_is_started_again_and_its_seizure_is_ended(monkeypatch):
+    monkeypatch.setattr(acquisition, "SILENCE_S", math.inf)  # so that only samples move `feed.t`
     data, follow = simulated("seizure", 110)[1], Engine.follow
     monkeypatch.setattr(
         Engine, "follow", lambda e, chunk: 1 / 0 if chunk.start == 80 * 250 else follow(e, chunk)

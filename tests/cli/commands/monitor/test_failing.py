@@ -119,6 +119,7 @@ def test_a_night_is_kept_awake_tells_of_a_sleep_and_is_not_ended_by_a_slip(here,
         terminal.expect("Stop monitoring?")
         terminal.press("y")
         assert terminal.wait() == 0
+    assert not any("status" in event for event in read_log(path).events)
     (action,) = [event for event in read_log(path).events if event["type"] == "action"]
     assert ("computer_slept" in action["kinds"], action["by"]) == (True, "keyboard")
 
@@ -173,7 +174,8 @@ def test_closing_a_windows_console_closes_the_recording_and_tells(here, headset,
         running.process.send_signal(signal.SIGUSR1)
         assert running.process.wait(PATIENCE_S) == 42
     assert read_log(path).closed
-    assert len(here.told(kind="monitor_stopped")) == 1
+    (stopped,) = here.told(kind="monitor_stopped")
+    assert stopped["status"] == "Not watching: monitoring has ended"
     assert not here.told(kind="monitor_failed")
 
 
@@ -193,6 +195,7 @@ def test_a_frozen_or_killed_monitor_is_told_by_its_guard_and_then_by_the_next_ru
             heard = high_tones(here)
             terminal.process.kill()
             wait_until(lambda: "was killed" in here.told(kind="monitor_failed")[-1]["message"])
+            assert here.told(kind="monitor_failed")[-1]["status"].startswith("Not watching")
             terminal.expect("was killed")
             wait_until(lambda: high_tones(here) >= heard + 2)
         finally:
