@@ -179,7 +179,7 @@ def main() -> int:
     blind = [Model.from_text(path.read_text()) for path in given.blind.glob("fold-*.json")]
     models = {person: model for model in blind for person in model.about["left_out"]}
     files = [each.path for each in find_recordings(given.folders) if each.certain]
-    return report(load(files, FileFlags(), 6, lambda done: None), models, given.only)
+    return report(load(files, FileFlags(), 6, lambda done: None).recordings, models, given.only)
 
 
 if __name__ == "__main__":

@@ -19,8 +19,8 @@ def evaluate(
 ) -> None:
     """Score the alerts against annotated seizures.
 
-    The seizures of x.edf or x_eeg.edf are read from x_events.tsv beside it (SzCORE/BIDS), or from
-    CHB-MIT's summary file. A recording with neither counts as free of seizures. People are
+    Seizures are read from an events file beside each recording, a list as CHB-MIT, Siena, SeizeIT
+    or TUH give it, or its own annotations. One with none counts as free of seizures. People are
     told apart by names such as sub-01, chb01 or PN01, or by an index.csv with file and person.
     """
     from trieeg.cli.commands.evaluate.run import run_evaluation

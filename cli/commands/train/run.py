@@ -44,15 +44,26 @@ def run_training(
             f"If some share one, the results flatter: list them in {INDEX}, under file and person."
         )
     with progress("Reading", len(files)) as advance:
-        recordings = load(files, flags, hours, advance)
+        loaded = load(files, flags, hours, advance)
+    doubts = [(path, text) for path, texts in sorted(loaded.warnings.items()) for text in texts]
+    for path, text in doubts:
+        warn(f"{path}: {text}")
+    for path, reason in sorted(loaded.left_out.items()):
+        warn(f"{path} is left out: {reason}")
     with progress("Training", 1) as advance:
-        trained = train(recordings, seed, effort, advance)
+        trained = train(loaded.recordings, seed, effort, advance)
     for path, model in ((out, trained.model), *zip(fold_files, trained.blind, strict=False)):
         with result_file(path) as file:
             file.write(model.as_text())
     name = Model.from_text(trained.model.as_text()).name
     if as_json:
-        print(to_json({"file": out, "detector": name, **_results(trained)}))
+        notes = {
+            "warnings": [{"file": path, "warning": text} for path, text in doubts],
+            "left_out": [
+                {"file": path, "reason": why} for path, why in sorted(loaded.left_out.items())
+            ],
+        }
+        print(to_json({"file": out, "detector": name, **_results(trained), **notes}))
         return
     console().print(_table(trained))
     console().print(

@@ -2,6 +2,7 @@
 
 import json
 import pickle
+from unittest.mock import ANY
 
 import numpy as np
 import pytest
@@ -27,7 +28,7 @@ def test_a_brief_run_is_a_discharge_classed_by_its_length(bench, length, run):
         "channels": ["P3", "P4", "Oz"],
         "ended_by": "signal",
         "run": run,
-        "confidence": pytest.approx(0.5, abs=0.45),
+        "confidence": ANY,
     }
     json.dumps(end.details)
 
@@ -129,6 +130,8 @@ def test_nearness_climbs_to_the_alarm_and_confidence_is_given(bench):
     assert max(near[25], near[69]) < 0.2 < near[start.t - 2] < near[start.t - 1] < 1
     assert [t for t in near if near[t] == 1] == list(np.arange(start.t, end.t, 0.5))
     assert 0.5 < start.details["confidence"] <= end.details["confidence"] <= 1
+    (brief,) = bench.run(bench.add_rhythm(bench.rest(40), 30, 32.5)).ends("discharge")
+    assert brief.details["confidence"] < start.details["confidence"]
 
 
 def test_dropouts_and_lulls_do_not_reset_the_five_minutes(bench):

@@ -6,6 +6,7 @@ import pytest
 from support.command import run, strict_json
 from support.recordings import write_edf
 from support.signals import simulated
+from trieeg.cli.commands.train.loading import load
 from trieeg.cli.commands.train.run import run_training
 from trieeg.cli.reading.flags import FileFlags
 from trieeg.dsp.detect.model import Model
@@ -77,6 +78,17 @@ def test_what_may_not_train_changes_no_number(folder, tmp_path, capsys):
         assert "z" in result["settings"]["normal"]["hours"]
         names.append(result["detector"])
     assert names[0] == names[1]
+
+
+def test_what_cannot_be_read_costs_no_more_than_itself(tmp_path):
+    good, broken = tmp_path / "a.edf", tmp_path / "b.edf"
+    write_edf(good, simulated("healthy", 10)[1], 250, LABELS)
+    broken.write_text("no recording")
+    (tmp_path / "index.csv").write_text("file,person,channels,temporal\na.edf,Ann,P3,T3\n")
+    loaded = load([good, broken], FileFlags(), 6, lambda done: None)
+    assert [(each.person, len(each.montages)) for each in loaded.recordings] == [("Ann", 1)]
+    assert "montage T3 is left out" in loaded.warnings[good][-1]
+    assert list(loaded.left_out) == [broken]
 
 
 def test_one_person_is_too_few(folder, tmp_path, capsys):
