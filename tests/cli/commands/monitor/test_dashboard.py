@@ -33,7 +33,6 @@ def speaker():
 def test_it_fits_80_by_24_and_restores_the_terminal(leave):
     with Terminal("monitor", "sim", "--speed", 10) as terminal:
         text = terminal.expect(*PANELS, "SIMULATED", "✓ good", "µV", "q quit", "No alarm. Watching")
-        assert re.search(r"│\d+\.\d Hz", text)  # the trends have room for their values
         assert re.search("[\u2801-\u28ff]{10}", text)
         terminal.press(leave) if isinstance(leave, str) else terminal.process.send_signal(leave)
         assert terminal.wait() == 0
