@@ -80,14 +80,16 @@ def trends(view: View, width: int, height: int) -> list[Line]:
             (f"{low:g} to {high:g}", FAINT),
             *[("", "")] * rows,
         ]
-        plot = drawing.curve(values, low, high, cells, rows)
+        beside = [(fit(labels[1][0], 8), labels[1][1])] if rows == 1 else []  # no line of its own
+        plot = drawing.curve(values, low, high, max(1, cells - 8 * len(beside)), rows)
         if key in view.unavailable:
+            beside = []
             plot, colour = (
                 [*textwrap.wrap(view.unavailable[key], cells), *[""] * rows][:rows],
                 FAINT,
             )
         for (label, style), text in zip(labels, plot, strict=False):
-            lines.append([(fit(label, _TREND_MARGIN), style), (text, colour)])
+            lines.append([(fit(label, _TREND_MARGIN), style), *beside, (text, colour)])
     return lines
 
 
