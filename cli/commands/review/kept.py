@@ -20,6 +20,7 @@ from trieeg.cli.writing.files import result_file
 _FORMAT = {"format": "trieeg-digest", "version": 1}
 _UNUSED_S = 90 * 86_400
 _PARTS = (".events.jsonl", ".vhdr", ".vmrk", ".eeg", ".set", ".fdt")
+_OWN_DETECTOR = "TRIEEG_DETECTOR"  # as in `dsp.detect.model`, which is slow to import
 _PROGRAM = ("stream", "dsp", "devices", "cli")
 
 
@@ -32,7 +33,9 @@ class Kept:
         states = [(path.name, _state(path)) for path in (real, *_parts(request.path))]
         flags = vars(request.flags) | {"save_profile": None, "sensitivity": request.sensitivity}
         profiles = _state(settings_folder() / "settings.toml") if request.flags.profile else None
-        self._basis = _hash(to_json([states, flags, profiles, program()]).encode())
+        model = os.environ.get(_OWN_DETECTOR)
+        detector = (os.path.realpath(model), _state(Path(model))) if model else None
+        self._basis = _hash(to_json([states, flags, profiles, detector, program()]).encode())
 
     def load(self) -> Digest | None:
         try:

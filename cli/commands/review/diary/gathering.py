@@ -70,9 +70,11 @@ def gather(request: Request) -> tuple[list[Night], list[LeftOut]]:
         )
         nights.append(night)
     copies = _copies(nights)
-    for copy, first in copies.items():
-        reason = f"It is a copy of {first}, which is counted."
-        left_out.append(LeftOut(copy, copy.relative_to(root).as_posix(), reason, False))
+    for copy in (night for night in nights if night.path in copies):
+        reason = f"It is a copy of {copies[copy.path]}, which is counted."
+        if copy.reading.begun:
+            reason += " The reader's word on this copy is not counted."
+        left_out.append(LeftOut(copy.path, copy.name, reason, False))
     return [night for night in nights if night.path not in copies], left_out
 
 

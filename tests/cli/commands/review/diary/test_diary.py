@@ -16,8 +16,10 @@ import pytest
 from support.recordings import noise, record, write_edf
 from trieeg.cli.commands.review import kept
 from trieeg.cli.commands.review.diary import gathering
+from trieeg.cli.commands.review.diary.people import person_of
 from trieeg.cli.commands.review.notes.journal import Journal
 from trieeg.devices import open_source
+from trieeg.dsp.detect import model
 from trieeg.stream import Chunk, InputError, NoResultError, StreamInfo
 from trieeg.stream.recording import Recorder
 from trieeg.stream.recording.log import log_path
@@ -117,6 +119,40 @@ def test_people_are_never_mixed_and_a_copy_is_not_counted_twice(folder, review):
     assert [each["reason"] for each in found["left_out"]] == [
         "It is a copy of 1.bdf, which is counted."
     ]
+
+
+def test_a_shared_folder_name_or_index_number_does_not_make_two_people_one(folder):
+    def person(name, /, **patient):
+        (path := folder / name).parent.mkdir(exist_ok=True)
+        signals = [edfio.EdfSignal(np.arange(250.0), 250)]
+        edfio.Edf(signals, patient=edfio.Patient(**patient)).write(path)
+        if name.startswith("home"):
+            path.with_name("index.csv").write_text("file,person\na.edf,1\n")
+        return person_of(path, folder, None, False)
+
+    people = [
+        person("sub-acute/a.edf", name="Ann"),
+        person("sub-acute/b.edf", name="Bob"),
+        person("home1/a.edf"),
+        person("home12/a.edf"),
+        person("a.edf", sex="F"),
+        person("b.edf", sex="M"),
+    ]
+    assert len(set(people)) == len({each.heading for each in people}) == 6
+    assert person("sub-acute/c.edf", name="Ann") == people[0]
+
+
+def test_work_is_not_reused_for_the_users_own_detector(folder, review, monkeypatch, tmp_path):
+    def reused():
+        return review(folder, "--json").json["recordings"][0]["reused"]
+
+    night(folder / "a.bdf")
+    reused()
+    own = shutil.copy(Path(model.__file__).with_name("model.json"), tmp_path / "own.json")
+    monkeypatch.setenv(model.VARIABLE, str(own))
+    assert (reused(), reused()) == (False, True)
+    own.write_text(own.read_text() + " ")
+    assert not reused()
 
 
 def test_work_is_reused_until_a_file_a_setting_or_the_program_changes(
