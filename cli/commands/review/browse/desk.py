@@ -17,6 +17,10 @@ from trieeg.stream import InputError, StreamInfo
 
 _KEY = re.compile(rf"(reader|{'|'.join(JUDGED)})@[-.\w]{{1,32}}", re.ASCII)
 _STOPPED = "The analysis stopped, so events may be missing."
+_OVERTAKEN = (
+    "Another page has just changed this, so your change was not saved. Look again, and repeat it "
+    "if it should stand."
+)
 _ROUNDING_S = 0.5  # by which the detector's times may lie outside the recording
 
 
@@ -56,10 +60,7 @@ class Desk:
         before, seen = asdict(old or blank), asdict(blank) | (body["was"] or {})
         new = replace(old or blank, **body["set"])
         if any(before[name] not in (seen[name], body["set"][name]) for name in body["set"]):
-            raise InputError(
-                "Another page has just changed this, so your change was not saved. Look again, "
-                "and repeat it if it should stand."
-            )
+            raise InputError(_OVERTAKEN)
         if new.onset < -_ROUNDING_S or new.end > self._duration + _ROUNDING_S:
             raise ValueError("it lies outside the recording")
         if new.verdict == "seizure" and not new.duration:
@@ -129,6 +130,8 @@ class Desk:
 def _remove(reading: Reading, body: Any) -> dict[str, Any]:
     if body["key"] not in reading.notes.entries:
         raise InputError("Another page has removed that already.")
+    if body["was"] != asdict(reading.notes.entries[body["key"]]):
+        raise InputError(_OVERTAKEN)
     return {"key": body["key"]}
 
 

@@ -73,13 +73,17 @@ class Reading:
         return found
 
     def verdict(self, item: Item) -> str | None:
-        """An alarm with no word of its own takes that of the stretch in which it lies."""
-        own = self.notes.entries.get(item.key)
-        if (own and own.verdict) or item.kind != "seizure":
+        """An alarm with no word of its own takes that of the stretch in which it lies.
+
+        The rejection of a much shorter alarm with the same onset is not its own.
+        """
+        own, least = self.notes.entries.get(item.key), _REJECTED_SHARE * item.duration
+        if item.kind != "seizure":
             return own.verdict if own else None
+        if own and own.verdict and (own.verdict == "seizure" or _shared(own, item) >= least):
+            return own.verdict
         if any(e.verdict == "seizure" and _shared(e, item) > 0 for e in self.entries):
             return "seizure"
-        least = _REJECTED_SHARE * item.duration
         rejected = any(
             e.verdict == "not_seizure" and _shared(e, item) > least for e in self.entries
         )

@@ -10,6 +10,7 @@ import { Word } from "./word.js";
 
 const POLL_MS = 1000;
 const GRIP_PX = 6;
+const ONCE = ["c", "x", "u", "z", "delete"]; // however long they are held: there is no redo
 const STEPPED = { a: "seizure", d: "discharge", m: "marker", n: "miss" };
 
 const recording = await (await ask("recording")).json();
@@ -55,7 +56,7 @@ async function refresh(route = `state?have=${word.state.revision ?? ""}`) {
   try {
     const state = await (await ask(route)).json();
     if (state && before === answers) take(state);
-    if (page?.unread || !byId("lost").hidden) view.load();
+    if (!byId("lost").hidden) view.load();
     byId("lost").hidden = true;
   } catch {
     byId("lost").hidden = false;
@@ -118,7 +119,7 @@ document.onkeydown = (event) => {
   const act = held ? key === "z" && !event.shiftKey && KEYS.u : KEYS[key];
   if (!act) return;
   event.preventDefault();
-  act(event.shiftKey);
+  if (!(event.repeat && ONCE.includes(key))) act(event.shiftKey);
 };
 
 const timeAt = (event) => Math.min(pointedAt(event).t, recording.duration);
@@ -175,11 +176,12 @@ byId("goto").onchange = ({ target }) => {
 byId("help-button").onclick = KEYS["?"];
 byId("help-close").onclick = () => byId("help").close();
 byId("problem").onclick = () => (byId("problem").hidden = true);
-window.onbeforeunload = (event) => word.unsaved && (word.saveNote(), event.preventDefault());
+window.onbeforeunload = (event) => word.atRisk && (word.saveNote(), event.preventDefault());
 new ResizeObserver(() => page && showPage(page)).observe(byId("paper"));
 new ResizeObserver(() => drawMap(recording, word.state.map, word.state.rows)).observe(byId("map"));
 
 for (;;) {
   await refresh();
+  if (page?.unread) view.load();
   await new Promise((resume) => setTimeout(resume, POLL_MS));
 }

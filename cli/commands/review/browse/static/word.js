@@ -67,8 +67,10 @@ export class Word {
     this.choose({ key, onset: Math.min(from, to), duration: Math.abs(to - from) });
   }
 
+  /** A rejection is of all of the alarm, as long as it is now. */
   judge(verdict) {
-    this.#change(this.chosen, { verdict });
+    const row = this.chosen, whole = verdict === "not_seizure" && row?.entry && kindOf(row) === "seizure";
+    this.#change(row, { verdict, ...(whole && { onset: row.item.onset, duration: row.item.duration }) });
   }
 
   move(which, t) {
@@ -82,7 +84,7 @@ export class Word {
 
   remove() {
     const row = this.chosen;
-    if (row?.entry) this.#send("remove", () => ({ key: row.key }));
+    if (row?.entry) this.#send("remove", () => ({ key: row.key, was: this.#row(row.key)?.entry ?? null }));
     if (!row?.item) this.choose(null);
   }
 
@@ -94,18 +96,31 @@ export class Word {
     return this.#noted.row !== undefined && byId("note").value !== this.#noted.note;
   }
 
-  /** A note that is refused stays in its box, after what another page wrote meanwhile. */
+  /** Whether closing the page would lose some of the reader's text. */
+  get atRisk() {
+    return this.unsaved || Boolean(this.#noted.saving) || byId("refused").childElementCount > 0;
+  }
+
+  /** A refused note stays in its box, after what another page wrote, or else at the page's top. */
   saveNote() {
     if (!this.unsaved) return;
     const noted = this.#noted, [was, note] = [noted.note, byId("note").value];
     Object.assign(noted, { note, saving: (noted.saving ?? 0) + 1 });
     this.#change(noted.row, { note }, { note: was }).then((saved) => {
       noted.saving -= 1;
+      noted.refused?.remove();
       if (saved) return;
+      if (noted !== this.#noted) return this.#keepRefused(noted, note);
       noted.note = this.#row(noted.row.key)?.entry?.note ?? "";
-      const theirs = noted === this.#noted && !byId("note").value.startsWith(noted.note);
+      const theirs = !byId("note").value.startsWith(noted.note);
       if (theirs && noted.note !== was) byId("note").value = `${noted.note}\n${byId("note").value}`;
     });
+  }
+
+  #keepRefused(noted, note) {
+    const dismiss = element("button", { onclick: () => noted.refused.remove() }, "Dismiss");
+    noted.refused = element("p", { className: "problem" }, `NOT saved, at ${this.#when(spanOf(noted.row))}: ${note} `, dismiss);
+    byId("refused").append(noted.refused);
   }
 
   /** The server refuses it if another page has changed these fields since this one saw them. */

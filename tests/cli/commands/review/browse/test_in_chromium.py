@@ -168,3 +168,14 @@ def test_gaps_the_clock_markers_the_map_and_a_second_tab(browser, browse, tmp_pa
             expect(other.locator("#note")).to_have_value("first\nsecond")
             other.keyboard.press("Enter")
             expect(page.locator("#note")).to_have_value("first\nsecond")
+            saved(page, path, lambda: page.locator("#note").fill("third"))
+            other.keyboard.press("Delete")
+            expect(other.locator("#problem")).to_contain_text("Another page")
+            assert '"remove"' not in notes_path(path).read_text()
+
+        running.process.kill()
+        expect(page.locator("#lost")).to_be_visible()
+        page.locator("#note").fill(HOSTILE)
+        page.locator("#list button", has_text="Gap").click()
+        expect(page.locator("#refused")).to_contain_text(HOSTILE)
+        assert page.locator("img, b").count() == 0

@@ -124,6 +124,12 @@ def test_the_readers_word_outlives_a_change_of_detector():
     ]
 
 
+def test_a_rejection_does_not_pass_to_a_far_longer_alarm_with_the_same_onset():
+    notes = Notes({"seizure@10.00": Entry(10, 8, "not_seizure")})
+    for seconds, status in ((9, "rejected"), (90, "unreviewed")):
+        assert Reading(notes, [Item("seizure", 10, seconds, "")], 1000).count(status) == 1
+
+
 def test_the_labels_follow_the_notes_and_never_replace_anothers(recording):
     journal, labels = Journal(recording, 250), recording.with_name("sub-1_events.tsv")
 
