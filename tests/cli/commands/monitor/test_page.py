@@ -31,6 +31,15 @@ window.loud = () => {
 };
 window.setInterval = (work, ms) => every(() => window.hidden || work(), ms);
 """
+# While the phone is asleep nothing reconnects, and the frame that was on its way waits.
+SLEEP = """
+const { set } = Object.getOwnPropertyDescriptor(WebSocket.prototype, "onmessage");
+Object.defineProperty(WebSocket.prototype, "onmessage", { set(take) {
+  set.call(this, take && ((it) => window.asleep ? (window.held = () => take(it)) : take(it)));
+} });
+const every = setInterval;
+window.setInterval = (work, ms) => every(() => (window.asleep && ms > 500) || work(), ms);
+"""
 HOSTILE = "<img src=x onerror=document.title=1>"
 
 
@@ -129,19 +138,17 @@ def test_a_frozen_or_killed_monitor_alarms_the_page_which_comes_back_by_itself(b
                 shows(page, "#others", "was restarted")
 
 
-def test_it_lists_what_happened_while_it_was_cut_off(browser):
-    deaf = "const send = WebSocket.prototype.send; WebSocket.prototype.send = function (text) {"
-    deaf += "window.cut || send.call(this, text) }; const every = setInterval;"
-    deaf += "window.setInterval = (work, ms) => every(() => (window.cut && ms > 500) || work(), ms)"
-    with bedside(web="0") as session, visit(browser, session.page_url, deaf, **PHONE) as page:
+def test_it_lists_what_happened_while_the_phone_slept(browser):
+    with bedside(web="0") as session, visit(browser, session.page_url, SLEEP, **PHONE) as page:
         shows(page, "#contact", "good")
-        page.evaluate("window.cut = true")
+        wait_until(lambda: page.evaluate("window.asleep = true; Boolean(window.held)"))
         shows(page, "#title", "Monitor lost")
         seizure(session)
         seizure(session, "end")
         session.acknowledge([alarm(session, "seizure").id])
-        page.evaluate("window.cut = false")
-        shows(page, "#others", "Missed: Seizure")
+        page.evaluate("window.asleep = false; held()")
+        shows(page, "#others", "Out of touch")
+        assert "Missed: Seizure" in page.inner_text("#others")
         shows(page, "#events li", "Missed: !!! Seizure")
 
 

@@ -23,6 +23,8 @@ export class Link {
     this.socket = socket;
     this.waited = stopwatch();
     socket.onmessage = (message) => {
+      // It may have waited all the while that the phone slept, and is no news of that time.
+      if (this.waited() >= GIVE_UP_S) return this.mend();
       this.onFrame(JSON.parse(message.data)); // a frame that cannot be shown counts as silence
       socket.send("next");
     };
