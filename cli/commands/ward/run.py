@@ -7,7 +7,9 @@ from contextlib import closing
 
 from trieeg.cli.bedside.awake import WakeLock
 from trieeg.cli.bedside.broker import Broker, check_bed
+from trieeg.cli.bedside.guard import Guard
 from trieeg.cli.bedside.signals import stop_on_signals
+from trieeg.cli.bedside.wiping import NOTICES
 from trieeg.cli.commands.ward.station import Station
 from trieeg.cli.commands.ward.words import sentence
 from trieeg.cli.reading.settings_file import LISTENERS, read_profile
@@ -27,7 +29,15 @@ def run_ward(
     broker, screen = Broker.parse(url), not as_json and has_terminal()
     audible = sound == "alarms" or (sound is None and screen)
     station = Station(broker, [check_bed(bed) for bed in beds], sound=audible)
-    with stop_on_signals(station.stop), closing(station), WakeLock() as awake:
+    guard = Guard(
+        lambda: 0.0 if station.current else None,
+        needed=screen or audible,
+        sound=audible,
+        simulated=False,
+        listeners=tuple,
+        notices=NOTICES if screen else None,
+    )
+    with stop_on_signals(station.stop), closing(station), guard, WakeLock() as awake:
         station.start()
         while not (station.link.tried.wait(_PATIENCE_S) or station.stopping):
             pass

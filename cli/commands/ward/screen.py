@@ -22,6 +22,7 @@ _GLANCE_S = 0.05  # a new alert does not wait for the next frame
 _SEEN_S = 0.5  # a row that changed later than this was not what the finger was answering
 _CHOSEN_S = 15.0  # then the cursor goes back to the worst bed
 _HINT_S = 5.0
+_AWAY_S = 2.0  # after which the guard may have wiped the screen
 _RINGING = {
     "high": "bold #ffffff on #c62828",
     "medium": "bold #1b1b1b on #ffc933",
@@ -78,7 +79,7 @@ class WardScreen(App[None]):
         self._sheet = _Sheet()
         self._rows: list[Row] = []
         self._chosen: tuple[str | None, str] | None = None
-        self._chosen_until = self._hint_until = self._steady_from = 0.0
+        self._chosen_until = self._hint_until = self._steady_from = self._drawn_at = 0.0
         self._target: object = None
         self._hint = ""
         self._tones = 0
@@ -143,6 +144,11 @@ class WardScreen(App[None]):
         if station.stopping:
             self.exit()
             return
+        if not station.current:  # a running clock would vouch for old rows
+            return
+        if time.monotonic() - self._drawn_at > _AWAY_S:
+            self._sheet.refresh()
+        self._drawn_at = time.monotonic()
         if self._tones != station.tones:
             self._tones = station.tones
             self.bell()

@@ -19,6 +19,7 @@ from trieeg.cli.writing.events import Event
 from trieeg.dsp.results import Alert, Priority
 
 _ROUND_S = 0.1
+_CURRENT_S = 2.0
 _SOUND_CHECK_S = 10.0
 _KEEPALIVE_S = 3  # so that a frozen broker shows before its beds seem quiet
 _WAITING = 10_000
@@ -47,7 +48,8 @@ class Station:
         self.stopping = False
         self.error: Exception | None = None
         self.link = BrokerLink(broker, topic("+", "status"), self._hear, keepalive_s=_KEEPALIVE_S)
-        self._roll = Roll(expected, time.monotonic())
+        self._round_at = time.monotonic()
+        self._roll = Roll(expected, self._round_at)
         self._troubles = {kind: Trouble() for kind in ("broker_lost", "sound_failed", "ward_full")}
         self._speaker, self._bell = Speaker(), AlarmBoard()
         self._open: dict[Key, Notice] = {}
@@ -94,6 +96,11 @@ class Station:
             self._bell.toggle_pause(time.monotonic())
 
     @property
+    def current(self) -> bool:
+        """Whether `rows` may pass for the present."""
+        return time.monotonic() - self._round_at < _CURRENT_S
+
+    @property
     def pause_left(self) -> float:
         return self._bell.pause_left(time.monotonic())
 
@@ -123,6 +130,7 @@ class Station:
 
     def _round(self, now: float) -> None:
         self.rows = rows = [*self._own_rows(now), *self._roll.rows(now, self.link.up_since)]
+        self._round_at = time.monotonic()
         self._tell_alarms(now, {(row.bed, one.id): one for row in rows for one in row.alarms})
         told, self._told = self._told, {}
         for row in rows:

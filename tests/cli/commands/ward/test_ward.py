@@ -82,6 +82,32 @@ def test_the_screen_sounds_acknowledges_forgets_and_asks_before_it_quits(broker)
             assert screen.wait() == 0
 
 
+def test_a_frozen_or_killed_ward_does_not_go_on_showing_its_beds(broker):
+    with Terminal("ward", broker.url, "--sound", "off") as screen:
+        screen.expect("No bed yet")
+        screen.process.send_signal(signal.SIGSTOP)
+        assert "No bed yet" not in screen.expect("NOT MONITORING. trieeg has frozen")
+        screen.process.send_signal(signal.SIGCONT)
+        screen.expect("No bed yet", "q quit")
+        screen.process.kill()
+        wait_until(lambda: screen.text and b"trieeg was killed" in screen.raw)
+
+
+def test_a_seizure_that_came_and_went_while_the_ward_was_held_up_still_sounds(broker):
+    with (
+        bedside(mqtt=broker.url, bed="12") as session,
+        Subscriber(broker) as other,
+        Running("ward", broker.url) as ward,
+    ):
+        ward.expect(type="bed", state="online")
+        ward.process.send_signal(signal.SIGSTOP)
+        seizure(session)
+        seizure(session, "end")
+        other.expect("trieeg/12/status", lambda said: any(one["over"] for one in said["alarms"]))
+        ward.process.send_signal(signal.SIGCONT)
+        assert ward.expect(type="alert", kind="seizure", state="start")["sounding"]
+
+
 def test_a_wrong_password_or_no_broker_stops_it_at_the_start(trieeg, tmp_path, home):
     with pytest.raises(InputError, match="Give the broker's address"):
         trieeg("ward")
