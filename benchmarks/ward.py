@@ -33,10 +33,11 @@ from trieeg.dsp.warmup import warm_up
 
 BEDS, REAL = 200, 3
 ALARMS_A_SECOND, ALARM_S = 4, 4.0
+EARLY_S = 1.0  # the ward may draw a monitor's alarm before that monitor's own line is read
 
 
 class StandIns:
-    """Each beats once a second, and at once when it has an alarm."""
+    """Each beats once a second, and at once on an alarm. As a real one, that waits to be seen."""
 
     def __init__(self, port: int, raised: dict[str, float]) -> None:
         self.alarming, self.over = threading.Event(), threading.Event()
@@ -55,15 +56,15 @@ class StandIns:
             if self.over.wait(began + step / len(names) - time.monotonic()):
                 return
             self._beat(name)
-            if self.alarming.is_set() and dice.random() < ALARMS_A_SECOND / len(names):
-                name = next(order)
+            due = self.alarming.is_set() and dice.random() < ALARMS_A_SECOND / len(names)
+            if due and (name := next(order)) not in self._raised:
                 self._alarms[name] = self._raised[name] = time.monotonic()
                 self._beat(name)
 
     def _beat(self, name: str) -> None:
         since = self._alarms.get(name, -ALARM_S)
         seizure = Notice(id=str(since), kind="seizure", priority="high", category="physiological")
-        alarms = (seizure,) if time.monotonic() - since < ALARM_S else ()
+        alarms = (seizure,) if name in self._raised or time.monotonic() - since < ALARM_S else ()
         status = Bulletin(
             online=True, run=name, number=next(self._numbers), watching=True, alarms=alarms
         )
@@ -113,6 +114,7 @@ def measure(targets: Targets, stack: ExitStack, folder: Path, seconds: int) -> N
     seconds_until(screen, f"of {BEDS} watched")
 
     ward, delays, bare = psutil.Process(screen.process.pid), {True: [], False: []}, []
+    shown: dict[str, float] = {}
     peer.heard.clear()
     others.alarming.set()
     began, spent, passed = time.monotonic(), sum(ward.cpu_times()[:2]), set()
@@ -122,8 +124,10 @@ def measure(targets: Targets, stack: ExitStack, folder: Path, seconds: int) -> N
         if time.monotonic() > began + seconds + 30:
             break
         for name in re.findall(r"((?:bed|real)-[0-9]+) +!!! SEIZURE", drawn(screen)):
-            if name in raised:
-                delays[name in real].append(time.monotonic() - raised.pop(name))
+            shown[name] = time.monotonic()
+        for name in shown.keys() & list(raised):
+            if shown[name] > raised[name] - (EARLY_S if name in real else 0):
+                delays[name in real].append(max(0, shown[name] - raised.pop(name)))
         while peer.heard:
             message = peer.heard.pop(0)
             name = message.topic.split("/")[1]
@@ -141,8 +145,9 @@ def measure(targets: Targets, stack: ExitStack, folder: Path, seconds: int) -> N
     p99 = np.percentile(every, 99)
     figure = f"p99 {p99:.2f} s of {len(every)} (bare MQTT: {np.percentile(bare, 99):.3f} s)"
     targets.check("alarm to screen", figure, "1 s", p99 <= 1)
-    figure = f"at most {max(delays[True]):.2f} s of {len(delays[True])}"
-    targets.check("  the real monitors' alone", figure, "1 s", max(delays[True]) <= 1)
+    worst = max(delays[True], default=np.nan)
+    figure = f"at most {worst:.2f} s of {len(delays[True])}"
+    targets.check("  the real monitors' alone", figure, "1 s", worst <= 1)
     print(f"{'the ward, share of a core':34}{share:>44.1%}")
 
     real["real-0"].process.kill()
