@@ -13,22 +13,24 @@ from numpy.typing import NDArray
 
 from trieeg.dsp.grid import RATE
 from trieeg.dsp.jit import kernel
+from trieeg.dsp.measures.triple import BAND_HZ, BAND_ORDER
 from trieeg.stream.types import Floats
 
 Complexes = NDArray[np.complex128]
 
 FRAME_S = 4
 _STEP_HZ = 0.125
-_FRAME, _PADDED, _KEPT = FRAME_S * RATE, round(RATE / _STEP_HZ), round(16 / _STEP_HZ)
+_FRAME, _PADDED, _KEPT = FRAME_S * RATE, round(RATE / _STEP_HZ), round(25 / _STEP_HZ)
 _TAPER = np.hanning(_FRAME + 1)[:-1] * np.sqrt(8) / _FRAME  # a sine's peak is its RMS
 _CENTRED = np.exp(1j * np.pi * np.arange(_KEPT) * _STEP_HZ * FRAME_S)[:, np.newaxis]
 _PEAK_STEPS = 1.5 / FRAME_S / _STEP_HZ  # over which the taper spreads a sine's power
 
 # The zones overlap, so that a line is followed whole in one, and alpha seldom hides it.
+_ZONES_HZ = ((2.5, 5.5), (4.5, 7.625), (6.5, 9.5), (8.5, 12), (10.75, 14.75), (14, 24))
 _BAND, *_ZONES = [
-    slice(round(low / _STEP_HZ), round(high / _STEP_HZ))
-    for low, high in ((4, 13.5), (2.5, 5.5), (4.5, 7.625), (6.5, 9.5), (8.5, 12), (10.75, 14.75))
+    slice(round(low / _STEP_HZ), round(high / _STEP_HZ)) for low, high in ((4, 13.5), *_ZONES_HZ)
 ]
+_SKIRT_HZ = 14.75  # above which a line counts for as much less as FD's band-pass weakens it
 _FLANKS = np.array([-6, -5, -4, 4, 5, 6])  # steps from the line, just clear of its own width
 _REACH, _TOLL = 3, 0.35  # steps that it may move in a second, and the log power that each costs
 _STRETCHES = (20, 58)  # frames: a line may come and go
@@ -78,11 +80,12 @@ class Track:
     @property
     def is_large(self) -> bool:
         """Whether it could move FD, or the alpha-theta ratio."""
-        return self.share > 0.06 or self.local_share > 0.15
+        passed = _passed(max(self.hz, _SKIRT_HZ)) / _passed(_SKIRT_HZ)
+        return passed * self.share > 0.06 or passed * self.local_share > 0.15
 
 
 def frame(signal: Floats) -> Complexes | None:
-    """Steps x channels: the spectrum of the last 4 s up to 16 Hz, if there are 4 s."""
+    """Steps x channels: the spectrum of the last 4 s up to 25 Hz, if there are 4 s."""
     if signal.shape[1] < _FRAME:
         return None
     return np.asarray(np.fft.rfft(signal[:, -_FRAME:] * _TAPER, _PADDED)[:, :_KEPT].T * _CENTRED)
@@ -108,6 +111,12 @@ def tracks(frames: Complexes, times: NDArray[np.int64]) -> Iterator[Track]:
         share, local_share = _PEAK_STEPS * _power(np.array([sums, sums - sums.mean()]))
         steadiness, shares = _steadiness(along, times), (share / whole, local_share / local)
         yield Track(hz, db, steadiness, sums * chance, *shares, chance)
+
+
+def _passed(hz: float) -> float:
+    """The share of power that FD's band-pass lets through, near enough."""
+    low, high = BAND_HZ
+    return float(1 / (1 + ((hz * hz - low * high) / (hz * (high - low))) ** (2 * BAND_ORDER)))
 
 
 def _power(spectra: Complexes) -> Floats:

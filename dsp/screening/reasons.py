@@ -60,8 +60,8 @@ _REASONS = {
     ),
     "interference": (
         "interference{at}",
-        "A narrow line{at} lies on top of the signal. It is too even for brain waves, and would "
-        "falsify the score.",
+        "A narrow line{at} lies on top of the signal. It looks too even for brain waves, and "
+        "would falsify the score.",
         "Switch off or move away from any fan, pump, motor or charger, unplug the computer, and "
         "repeat. A tremor does the same: rest the head and arms, and keep the leads off them. If "
         "it happens in another room too, show the recording to a doctor.",

@@ -25,10 +25,19 @@ def test_a_line_is_refused_with_its_frequency(hz, sway_hz, gains):
         assert words in result.reason
 
 
-def test_a_line_too_small_to_matter_costs_no_verdict():
+@pytest.mark.parametrize(("hz", "size_uv"), [(13, 1), (21, 10)])
+def test_a_line_too_small_to_matter_costs_no_verdict(hz, size_uv):
     eeg = simulated(37)
-    result = screened(eeg + line(13, 1, 37), **SHORT)
+    result = screened(eeg + line(hz, size_uv, 37), **SHORT)
     assert result.fd == pytest.approx(screened(eeg, **SHORT).fd, abs=0.1)
+
+
+def test_a_line_that_leaks_through_the_band_pass_is_refused():
+    result = screened(simulated(37) + line(16.7, 25, 37), **SHORT)
+    assert (result.reason_code, result.interference_hz) == (
+        "interference",
+        pytest.approx(16.7, 0.01),
+    )
 
 
 def test_a_line_that_spoils_every_segment_is_still_named():
