@@ -44,7 +44,7 @@ class Guide:
         self._steady_from = 0.0
         self._touched = 0.0  # when every electrode last had contact
         self._troubles: Counter[Reason] = Counter()
-        if self._began is None:
+        if self._began is None:  # any second may turn out to be of the step with open eyes
             engine.screener.restart(self._settle, eyes_open=range(2 * PATIENCE_S))
 
     def push(self, chunk: Chunk, delay_s: float = 0.0) -> None:

@@ -11,6 +11,7 @@ SIMULATED = "SIMULATED signal: this is a demonstration, and says nothing about a
 
 _WEAK_DB, _SLOW_HZ = 5.0, 8.0
 _FAR = 3.0  # 1 in 100 of a group lies beyond this distance
+_HIGH_FD = max(group.fd + group.fd_sd for group in PUBLISHED.groups)
 _HEADLINES = {
     "positive": "POSITIVE screen: worth showing to a doctor",
     "negative": "NEGATIVE screen: the score is above the cut-off",
@@ -97,7 +98,9 @@ def nearest(outcome: Outcome, names: Mapping[str, str]) -> str:
     listed = "; ".join(
         f"{names[key]}: {distance:.1f}" for key, distance in distances if key in names
     )
-    far = " It is typical of none." if distances[0][1] > _FAR else ""
+    high = outcome.plan.calibration == PUBLISHED and (outcome.result.fd or 0) > _HIGH_FD
+    note = "The score is better than theirs usually are, as in younger adults."
+    far = f" {note if high else 'It is typical of none.'}" if distances[0][1] > _FAR else ""
     return f"Distance from each group (Mahalanobis; under 2 is typical of it). {listed}.{far}"
 
 
@@ -127,7 +130,9 @@ def _eyes(outcome: Outcome) -> Iterator[str]:
     """Whether the eyes were closed, and what else could explain a poor result."""
     result, rise = outcome.result, outcome.result.reactivity_db
     reacted = rise is not None and rise > REACTION_DB
-    if reacted:
+    if outcome.info.simulated and rise is not None:
+        yield "A simulator has no eyes to close. With a person, this says how alpha reacted."
+    elif reacted:
         yield f"Alpha rose by {rise:.1f} dB when the eyes closed, as it should."
     elif rise is not None:
         yield (

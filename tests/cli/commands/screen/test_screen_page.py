@@ -51,6 +51,17 @@ def test_slowed_is_qualified_unless_alpha_reacted(outcome, rise, doubted, qualif
     assert ("may have been open" in text, "half of adults" in text) == (doubted, qualified)
 
 
+def test_a_simulator_is_not_said_to_have_had_its_eyes_open(outcome):
+    text = said(replace(outcome, info=replace(outcome.info, simulated=True)), reactivity_db=0.1)
+    assert ("may have been open" in text, "no eyes" in text) == (False, True)
+
+
+@pytest.mark.parametrize(("fd", "expected"), [(4.3, "as in younger adults"), (2.8, "of none")])
+def test_a_high_score_is_not_called_atypical(outcome, fd, expected):
+    far = replace(outcome, result=replace(outcome.result, fd=fd, distances={"some": 3.5}))
+    assert expected in words.nearest(far, {"some": "some"})
+
+
 def test_the_trace_and_the_surface_are_of_scored_seconds(outcome):
     evidence = evidence_of(outcome.scored)
     assert evidence.trace.shape == (3, 2000)
