@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from trieeg.dsp.frontend.chain import MAINS_HZ
+from trieeg.dsp.grid import MAINS_HZ
 from trieeg.stream.errors import InputError
 from trieeg.stream.selection import Selection, select_channels
 from trieeg.stream.types import StreamInfo

@@ -4,10 +4,10 @@ import numpy as np
 
 from trieeg.dsp.frontend.filters import Filter, butterworth, notch
 from trieeg.dsp.frontend.resample import Resampler
+from trieeg.dsp.grid import MAINS_HZ
 from trieeg.dsp.jit import kernel
 from trieeg.stream.types import Floats
 
-MAINS_HZ = {"both": (50.0, 60.0), "50": (50.0,), "60": (60.0,), "off": ()}
 HIGHPASS_HZ = 0.5
 _NOTCH_QUALITY = 30.0
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from trieeg.dsp.frontend.chain import MAINS_HZ
+from trieeg.dsp.grid import MAINS_HZ
 from trieeg.stream.types import Floats
 
 MOST_POINTS = 6000  # in a trace; 10 s at 512 Hz is drawn sample by sample

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from trieeg.dsp.frontend.chain import MAINS_HZ
 from trieeg.dsp.frontend.filters import notch
+from trieeg.dsp.grid import MAINS_HZ
 from trieeg.dsp.study.montage import contacts
 from trieeg.dsp.study.recording import Excerpt, Recording
 from trieeg.dsp.study.statistics import ALPHA, rank_p

@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from trieeg.dsp.frontend.chain import MAINS_HZ
+from trieeg.dsp.grid import MAINS_HZ
 from trieeg.stream.types import Floats
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trieeg.dsp.frontend.chain import MAINS_HZ
+from trieeg.dsp.grid import MAINS_HZ
 from trieeg.dsp.study.blocks import BLOCK_S, block_length
 from trieeg.dsp.study.epochs import thinned
 from trieeg.dsp.study.hum import without_hum

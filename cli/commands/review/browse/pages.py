@@ -9,7 +9,7 @@ import numpy as np
 
 from trieeg.cli.commands.review.browse.samples import Samples
 from trieeg.cli.writing.text import printable
-from trieeg.dsp.frontend.chain import MAINS_HZ
+from trieeg.dsp.grid import MAINS_HZ
 from trieeg.dsp.review.montages import derive, montages
 from trieeg.dsp.review.pages import Filters, filtered, thinned
 from trieeg.dsp.settings import Settings
