@@ -124,7 +124,7 @@ class RecordedSteps:
 
     def misread(self) -> tuple[list[int], int]:
         """The channels to which the header gives a wrong scale, and up to which sample."""
-        wrong = ~np.isclose(self._table, self._table[:, -1:], rtol=1e-6, atol=0)
+        wrong = ~np.isclose(self._table, self._table[:, -1:], rtol=1e-6, atol=0, equal_nan=True)
         spans = np.flatnonzero(wrong.any(axis=0))
         rows: list[int] = np.flatnonzero(wrong.any(axis=1)).tolist()
         return rows, self._ends[spans[-1]] if rows else 0

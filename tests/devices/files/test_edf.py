@@ -7,7 +7,7 @@ from datetime import datetime
 import edfio
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from support.recordings import noise, read_whole, record, runs_of, write_edf
@@ -144,6 +144,7 @@ def originals(tmp_path_factory):
 
 
 @settings(max_examples=300)
+@example(own=True, damage=[(513, ord("-"))])  # limits that give no step
 @given(
     own=st.booleans(),
     damage=st.lists(st.tuples(st.integers(8, 1150), st.sampled_from(b"019-.e \0\xff")), max_size=6),
