@@ -97,12 +97,12 @@ def tracks(frames: Complexes, times: NDArray[np.int64]) -> Iterator[Track]:
         return
     every, power, chance = np.arange(len(frames)), _power(frames), len(frames) ** -0.5
     whole = power[:, _BAND].sum() + 1e-30
-    local = max(whole - 3 * _power(frames[:, _BAND] @ np.full(3, 1 / 3)).sum(), 1e-9 * whole)
+    local = max(whole - 3 * _power(_mixed(frames[:, _BAND], np.full(3, 1 / 3))).sum(), 1e-9 * whole)
     for zone in _ZONES:
         path = _follow(power[:, zone].copy()) + zone.start
         flanks = frames[every[:, np.newaxis], path[:, np.newaxis] + _FLANKS].reshape(-1, 3)
         weights = _weights(frames[every, path], flanks)
-        picked = (frames.reshape(-1, 3) @ weights).reshape(len(frames), -1)
+        picked = _mixed(frames, weights)
         path = _follow(_power(picked[:, zone, np.newaxis])) + zone.start
         db, hz, own = _judge(picked, path)
         along = picked[every, path]
@@ -117,6 +117,11 @@ def _passed(hz: float) -> float:
     """The share of power that FD's band-pass lets through, near enough."""
     low, high = BAND_HZ
     return float(1 / (1 + ((hz * hz - low * high) / (hz * (high - low))) ** (2 * BAND_ORDER)))
+
+
+def _mixed(frames: Complexes, weights: Floats | Complexes) -> Complexes:
+    """As a matrix product, this would set BLAS's threads spinning."""
+    return np.asarray(np.einsum("fkc,c->fk", frames, weights))
 
 
 def _power(spectra: Complexes) -> Floats:
