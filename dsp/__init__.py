@@ -1,4 +1,4 @@
-"""Samples to results. Nothing here does I/O, reads a clock or starts a thread."""
+"""Samples to results. No clock, no thread, and no I/O but reading the detector's model."""
 
 from typing import TYPE_CHECKING
 

@@ -31,7 +31,8 @@ def plan_run(flags: RunFlags, info: StreamInfo, settings: Settings, *, paced: bo
     if flags.duration is not None and not 0 < flags.duration <= _LONGEST_S:
         raise InputError(f"--duration must be above 0 and at most {_LONGEST_S} seconds.")
     speed = _speed(flags.speed, device=info.kind == "device", paced=paced)
-    return RunPlan(speed, flags.duration, _recorder(info, settings, flags))
+    stored = {**settings.stored(), "detector": current_model().name}  # a bad one is refused here
+    return RunPlan(speed, flags.duration, _recorder(info, stored, flags))
 
 
 def _speed(text: str | None, *, device: bool, paced: bool) -> float | None:
@@ -46,13 +47,12 @@ def _speed(text: str | None, *, device: bool, paced: bool) -> float | None:
     return 1.0 if device else speed
 
 
-def _recorder(info: StreamInfo, settings: Settings, flags: RunFlags) -> Recorder | None:
+def _recorder(info: StreamInfo, stored: dict[str, object], flags: RunFlags) -> Recorder | None:
     if flags.record and flags.no_record:
         raise InputError("--record and --no-record contradict each other. Give one of them.")
     if flags.no_record or not (flags.record or info.kind == "device"):
         return None
     path = flags.record or _new_path()
-    stored = {**settings.stored(), "detector": current_model().name}
     return Recorder(path, info, settings=stored, person=flags.name)
 
 

@@ -4,8 +4,8 @@ from functools import partial
 
 from trieeg.cli.bedside.guard import Guard
 from trieeg.cli.bedside.session import Session
-from trieeg.cli.bedside.wiping import NOTICES
 from trieeg.cli.commands.monitor.listeners import ListenerFlags
+from trieeg.cli.writing.wiping import NOTICES
 
 _PULSE_S = 1.0
 

@@ -9,11 +9,11 @@ from trieeg.cli.bedside.awake import WakeLock
 from trieeg.cli.bedside.broker import Broker, check_bed
 from trieeg.cli.bedside.guard import Guard
 from trieeg.cli.bedside.signals import stop_on_signals
-from trieeg.cli.bedside.wiping import NOTICES
 from trieeg.cli.commands.ward.station import Station
 from trieeg.cli.commands.ward.words import sentence
 from trieeg.cli.reading.settings_file import LISTENERS, read_profile
 from trieeg.cli.writing.terminal import has_terminal, screen_to_ourselves, warn, write_lines
+from trieeg.cli.writing.wiping import NOTICES
 from trieeg.stream import InputError
 
 _PATIENCE_S = 0.02
