@@ -15,7 +15,7 @@ from typing import Any
 
 from trieeg.cli.writing.terminal import write_lines
 
-NOTICE = "Compiling for this machine. This happens once, and takes about half a minute."
+NOTICE = "Compiling for this machine. This happens once, and takes up to a minute."
 _LOOK_S = 0.1
 
 started = threading.Event()
