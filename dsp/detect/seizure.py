@@ -114,10 +114,10 @@ class SeizureAlerts:
         confidence: float,
     ) -> list[Alert]:
         """`visible` says on which channels a seizure could have shown."""
-        if self.seizing and rhythm and rhythm.evidence_s < _SUSTAINING_EVIDENCE_S:
-            rhythm = None
         if not self.seizing and sighting and not sighting.alarming:
             sighting = None
+        if (self.seizing or sighting) and rhythm and rhythm.evidence_s < _SUSTAINING_EVIDENCE_S:
+            rhythm = None
         run, onset = self._run, None
         if shown := rhythm or sighting:
             if run is None:
