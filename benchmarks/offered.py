@@ -64,7 +64,7 @@ def offer_measures(recordings, models, read):
     rhythms = [rhythm_evidence(each.montages[0]) for each in recordings]
     odds, risen, ictal = [], [], []
     for each, model, rhythm in zip(recordings, own, rhythms, strict=True):
-        odds.append(listen(each.montages[0], model.layers, rhythm))
+        odds.append(listen(each.montages[0], model.layers, rhythm, model.fast_level))
         risen.append(rises(*read(each), len(rhythm)))
         t = times(len(rhythm))
         ictal.append(sum(((a < t) & (t <= b) for a, b in each.seizures), 0 * t))

@@ -6,7 +6,7 @@ from itertools import combinations
 import numpy as np
 from numpy.typing import NDArray
 
-from trieeg.dsp.detect import traits
+from trieeg.dsp.detect import fast, traits
 from trieeg.dsp.detect.traits import BINS, FIRST_BIN, SIZES, TRAITS
 from trieeg.dsp.frontend.filters import Filter, butterworth
 from trieeg.dsp.grid import HOP, HOP_S, RATE
@@ -27,7 +27,8 @@ PULL, LEAST_PULL = 5.0, 0.3  # a hop counts as at most so many mean excesses ove
 # A ridge is a running mean along the best path through the spectrum, which may drift a bin a hop.
 RIDGE_PACES = HOP_S / np.array([2.5, 8.0])
 DRIFT_COST = 0.03
-RIDGE_EDGES = np.array([round(hz / BIN_HZ) - FIRST_BIN for hz in (1.5, 3.5, 7.5, 11, 16, 25)])
+LOW_HZ = 1.5
+RIDGE_EDGES = np.array([round(hz / BIN_HZ) - FIRST_BIN for hz in (LOW_HZ, 3.5, 7.5, 11, 16, 25)])
 FLANK = 3  # bins from a peak to what it must stand over
 LASTING_HOPS = round(5 / HOP_S)  # over which each size's lowest value is taken
 LIKENESS_HOPS = 4  # apart, two windows share no sample
@@ -49,6 +50,7 @@ class Context:
     Attributes:
         inputs: Derivations x `INPUTS`, as of the last step.
         ready: The derivations whose inputs that step filled.
+        fast: Each derivation's low fast activity.
     """
 
     def __init__(self, channels: int) -> None:
@@ -56,6 +58,7 @@ class Context:
         rows = len(self.ends)
         self.inputs = np.zeros((rows, INPUTS), np.float32)
         self.ready = np.zeros(rows, np.bool_)
+        self.fast = np.full(rows, -np.inf)
         self._slow = Filter(butterworth(2, traits.SLOW_HZ, "bandpass", RATE), channels)
         self._fast = Filter(butterworth(3, traits.FAST_HZ, "bandpass", RATE), channels)
         self._bands = np.zeros((2, channels, HOP))
@@ -81,6 +84,7 @@ class Context:
         state = self._now, self._means, self._held, self._usual, self._counts
         _learn(self.ends, live, learning, WARY_HOPS if wary else HELD_HOPS, *state, self.ready)
         _compare(self.ready, *state, self._shapes, self._ridges, self.inputs)
+        fast.measure(self.ready, self._means, self._usual, self.fast)
 
     def pass_over(self, window: Floats, spectra: NDArray[np.complex128]) -> None:
         """Take a hop whose window is not yet full, which nothing is learnt from."""
@@ -89,11 +93,12 @@ class Context:
         self._fast.extend(self._bands[1], window, HOP)
         traits.measure(spectra, self._bands, self.ends, self._waves, self._now)
 
-    def frequency_hz(self, row: int) -> float:
+    def frequency_hz(self, row: int, low_hz: float = LOW_HZ) -> float:
         """Where a derivation's spectrum has lately stood out most, by size and by rise."""
         lately = self._means[row, 1, TRAITS:COLUMNS]
         standing = 2 * lately - self._usual[row, 0, TRAITS:]
-        return float(FIRST_BIN + RIDGE_EDGES[0] + standing[RIDGE_EDGES[0] :].argmax()) * BIN_HZ
+        first = round(low_hz / BIN_HZ)
+        return float(first + standing[first - FIRST_BIN :].argmax()) * BIN_HZ
 
     def forget(self) -> None:
         """Learn what is usual afresh."""

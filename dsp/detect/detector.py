@@ -37,7 +37,8 @@ class Detector:
         self._thresholds = THRESHOLDS[sensitivity]
         self.tracker = Tracker(len(names))
         self._context = Context(len(names))
-        self._suspicion = Suspicion(model.layers, model.thresholds[sensitivity], model.evidence_s)
+        threshold = model.thresholds[sensitivity]
+        self._suspicion = Suspicion(model.layers, threshold, model.evidence_s, model.fast_level)
         self.alerts = SeizureAlerts(names, self._thresholds, self.tracker)
         self._t = 0.0
         self.watched = (False,) * len(names)

@@ -16,8 +16,8 @@ from trieeg.dsp.detect.context import INPUTS
 from trieeg.dsp.settings import DETECTOR_VARIABLE, SENSITIVITIES
 from trieeg.stream.errors import InputError
 
-FORMAT, VERSION = "trieeg-detector", 2
-_FIRST_EVIDENCE_S = 6.0  # which version 1 does not state. Both have the same inputs
+FORMAT, VERSION = "trieeg-detector", 3
+_FIRST_EVIDENCE_S = 6.0  # which version 1 does not state. All have the same inputs
 _SHIPPED = Path(__file__).with_name("model.json")
 _MOST_BYTES = 20_000_000
 _DIGITS = 4
@@ -38,17 +38,21 @@ def log_odds(layers: Layers, inputs: Singles) -> Singles:
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """Its thresholds hold for an alarm that needs `evidence_s`. `about` is for people."""
+    """Its thresholds hold for an alarm that needs `evidence_s`. `about` is for people.
+
+    Low fast activity of the size `fast_level` is even odds of a seizure. With None it is nothing.
+    """
 
     layers: Layers
     thresholds: Mapping[str, float]
     about: Mapping[str, Any]
     evidence_s: float = _FIRST_EVIDENCE_S
+    fast_level: float | None = None
 
     @property
     def version(self) -> int:
         """The earliest that can hold it, so that an older model keeps its name."""
-        return 1 if self.evidence_s == _FIRST_EVIDENCE_S else VERSION
+        return 1 + len(self._added)
 
     @cached_property
     def name(self) -> str:
@@ -60,7 +64,10 @@ class Model:
 
     @property
     def _added(self) -> dict[str, float]:
-        return {"evidence_s": self.evidence_s} if self.version > 1 else {}
+        """Each version after the first has one field more."""
+        if self.fast_level is not None:
+            return {"evidence_s": self.evidence_s, "fast_level": self.fast_level}
+        return {} if self.evidence_s == _FIRST_EVIDENCE_S else {"evidence_s": self.evidence_s}
 
     def as_text(self) -> str:
         head = {"format": FORMAT, "version": self.version, "thresholds": dict(self.thresholds)}
@@ -75,12 +82,15 @@ class Model:
         """Raises ValueError, with the reason, for anything but a whole model."""
         try:
             document = json.loads(text)
-            if document["format"] != FORMAT or document["version"] not in (1, VERSION):
-                raise ValueError(f"it is not version 1 or {VERSION} of the format {FORMAT}")
-            first = document["version"] == 1
-            evidence_s = _FIRST_EVIDENCE_S if first else float(document["evidence_s"])
+            version = document["version"]
+            if document["format"] != FORMAT or version not in range(1, VERSION + 1):
+                raise ValueError(f"it is not version 1 to {VERSION} of the format {FORMAT}")
+            evidence_s = float(document["evidence_s"]) if version > 1 else _FIRST_EVIDENCE_S
+            fast_level = float(document["fast_level"]) if version > 2 else None
             if not 1 <= evidence_s <= 60:
                 raise ValueError("its evidence_s is not from 1 to 60")
+            if fast_level is not None and not 0 <= fast_level <= 10:
+                raise ValueError("its fast_level is not from 0 to 10")
             with np.errstate(all="ignore"):
                 layers = tuple(
                     (np.array(weights, np.float32), np.array(bias, np.float32))
@@ -98,7 +108,7 @@ class Model:
                 raise ValueError("its layers do not fit together")
             if answers.shape != (2,) or not np.isfinite([*answers, *limits.values()]).all():
                 raise ValueError("its numbers give no answer")
-            return cls(layers, limits, dict(document["about"]), evidence_s)
+            return cls(layers, limits, dict(document["about"]), evidence_s, fast_level)
         except (LookupError, TypeError, RecursionError, OverflowError) as error:
             raise ValueError("a part of it is missing") from error
 

@@ -1,11 +1,12 @@
-"""From the network's answers, hop by hop, to how near the seizure alarm is."""
+"""From the network's answers and fast activity, hop by hop, to how near the seizure alarm is."""
 
 import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from trieeg.dsp.detect.context import Context
+from trieeg.dsp.detect import fast
+from trieeg.dsp.detect.context import LOW_HZ, Context
 from trieeg.dsp.detect.model import Layers
 from trieeg.dsp.detect.network import Network
 from trieeg.dsp.grid import HOP_S
@@ -16,7 +17,13 @@ RHYTHM_ODDS, RHYTHM_MOST_S = 1.0, 3.5  # log odds added for each second of a rhy
 CLEAR_RHYTHM_S = 3.0  # a rhythm with this much evidence has lasted, so a second may count double
 NO_ODDS = -20.0
 
-_SUSTAIN_EASE, _SUSTAIN_MOST = 1.0, 0.0  # log odds under the threshold, and at the highest
+# Fast activity is how a seizure begins. What lasts may be a new state, such as being awake, so it
+# counts only early in an alarm, and after a longer one not until it can have been learnt.
+_FAST_ODDS = 8.0  # log odds for each unit of its size
+_FAST_EARLY_S, _FAST_LEARNT_S = 45.0, 120.0
+
+_SUSTAIN_EASE = 1.0  # log odds under the threshold
+_YOUNG_S, _YOUNG_MOST, _OLD_MOST = 90.0, 0.0, 1.0  # the most log odds that an alarm needs to go on
 SUSTAINING_SHARE = 0.75
 _LAG_S = 2.5  # from a seizure's start to the first evidence
 _INVOLVED_ODDS = 2.0  # a channel takes part if it scores within this of the best
@@ -27,7 +34,7 @@ _WARY_CONFIDENCE = 0.4
 
 @dataclass(frozen=True, slots=True)
 class Sighting:
-    """What the network sees, while it speaks for a seizure.
+    """What is seen, while it speaks for a seizure.
 
     Attributes:
         alarming: Whether the evidence is enough for an alarm.
@@ -41,9 +48,13 @@ class Sighting:
     channels: tuple[int, ...]
 
 
-def needed(threshold: float, seizing: bool) -> float:
-    """Once a seizure is recognised, even odds are enough to believe that it goes on."""
-    return min(threshold - _SUSTAIN_EASE, _SUSTAIN_MOST) if seizing else threshold
+def needed(threshold: float, seizing: bool, alarmed_s: float = 0.0) -> float:
+    """Once a seizure is recognised, even odds are enough to believe that it goes on.
+
+    Later it takes more, or the large slow waves that follow a seizure would pass for a long one.
+    """
+    most = _YOUNG_MOST if alarmed_s <= _YOUNG_S else _OLD_MOST
+    return min(threshold - _SUSTAIN_EASE, most) if seizing else threshold
 
 
 def gathered(evidence_s: float, margin: float, rhythm_s: float, alarm_s: float) -> float:
@@ -64,9 +75,12 @@ class Suspicion:
         confidence: From 0 to 1, how much the last seconds look like a seizure at any sensitivity.
     """
 
-    def __init__(self, layers: Layers, threshold: float, alarm_s: float) -> None:
+    def __init__(
+        self, layers: Layers, threshold: float, alarm_s: float, fast_level: float | None = None
+    ) -> None:
         self._network, self._threshold, self._alarm_s = Network(layers), threshold, alarm_s
-        self._evidence_s = self._since = 0.0
+        self._fast_level = math.inf if fast_level is None else fast_level
+        self._evidence_s = self._since = self._unalarmed = self._fast_from = 0.0
         self.nearness = self.confidence = 0.0
         self.odds = NO_ODDS
 
@@ -77,8 +91,14 @@ class Suspicion:
 
     def step(self, t: float, context: Context, rhythm_s: float, seizing: bool) -> Sighting | None:
         pooled, answers = self._network(context.inputs, context.ready)
-        self.odds = answer = max(pooled + RHYTHM_ODDS * min(rhythm_s, RHYTHM_MOST_S), NO_ODDS)
-        margin = answer - needed(self._threshold, seizing)
+        answer = max(pooled + RHYTHM_ODDS * min(rhythm_s, RHYTHM_MOST_S), NO_ODDS)
+        if not seizing:
+            self._unalarmed = t
+        fast_odds = self._fast_odds(t, context)
+        if fast_leads := fast_odds > answer:
+            answer, answers = fast_odds, _FAST_ODDS * (context.fast - self._fast_level)
+        self.odds = answer
+        margin = answer - needed(self._threshold, seizing, t - self._unalarmed)
         if not self._evidence_s:
             self._since = t - _LAG_S
         self._evidence_s = gathered(self._evidence_s, margin, rhythm_s, self._alarm_s)
@@ -95,13 +115,19 @@ class Suspicion:
         return Sighting(
             alarming=share == 1,
             since=self._since,
-            frequency_hz=context.frequency_hz(best),
+            frequency_hz=context.frequency_hz(best, fast.LOW_HZ if fast_leads else LOW_HZ),
             derivation=best,
             channels=channels or tuple(np.unique(context.ends[best]).tolist()),
         )
 
     def drop(self) -> None:
         self._evidence_s = self.nearness = self.confidence = 0.0
+
+    def _fast_odds(self, t: float, context: Context) -> float:
+        if t - self._unalarmed > _FAST_EARLY_S:
+            self._fast_from = t + _FAST_LEARNT_S
+        size: float = max(context.fast.tolist()) if t >= self._fast_from else -math.inf
+        return _FAST_ODDS * (size - self._fast_level)
 
 
 def _logistic(odds: float) -> float:

@@ -52,10 +52,14 @@ class Recording:
 
 @dataclass(frozen=True, eq=False)
 class Described:
-    """What the network is given: hops x derivations x `INPUTS`, and which of those are filled."""
+    """What the network is given: hops x derivations x `INPUTS`, and which of those are filled.
+
+    Only one hop in `every` is kept.
+    """
 
     inputs: NDArray[np.float16]
     ready: Mask
+    every: int = 1
 
 
 def montage(info: StreamInfo, settings: Settings, chunks: Iterable[Chunk]) -> Montage:
@@ -82,7 +86,7 @@ def hops_of(hopper: Hopper, chunks: Iterable[Chunk]) -> Iterator[Hop | Gap]:
     yield from hopper.finish()
 
 
-def describe(seen: Montage, seizures: Sequence[Span]) -> Described:
+def describe(seen: Montage, seizures: Sequence[Span], every: int = 1) -> Described:
     """To learn from. The labels stand in for the alarm, during which the engine learns nothing.
 
     Nothing stands in for its wariness, which needs a network. `listen` has that.
@@ -97,12 +101,14 @@ def describe(seen: Montage, seizures: Sequence[Span]) -> Described:
         else:
             context.step(window[:, -HOP:], spectra, seen.usable[n], learning[n])
             inputs[n], ready[n] = context.inputs, context.ready
-    return Described(inputs, ready)
+    return Described(inputs[every - 1 :: every].copy(), ready[every - 1 :: every], every)
 
 
-def listen(seen: Montage, layers: Layers, rhythms_s: Sequence[float]) -> Floats:
+def listen(
+    seen: Montage, layers: Layers, rhythms_s: Sequence[float], fast_level: float | None = None
+) -> Floats:
     """Each hop's log odds, as the engine has them until it alarms. No label may come near this."""
-    context, suspicion = Context(len(seen.signal)), Suspicion(layers, np.inf, np.inf)
+    context, suspicion = Context(len(seen.signal)), Suspicion(layers, np.inf, np.inf, fast_level)
     odds = np.full(len(seen.usable), NO_ODDS)
     for n, window, spectra in _windows(seen):
         if window.shape[1] < WINDOW:

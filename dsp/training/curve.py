@@ -14,6 +14,7 @@ from trieeg.dsp.training.corpus import Recording
 from trieeg.stream.types import Floats
 
 ALARM_S = 4.0  # of evidence
+FAST_LEVEL = 0.45
 THRESHOLDS = np.arange(-3, 6.01, 0.25)
 # For each sensitivity, its least threshold and the most false alarms in a day.
 LIMITS = {"low": (4.5, 1.5), "normal": (2.75, 3.0), "high": (1.0, 10.0)}
@@ -48,12 +49,13 @@ class Point:
 
 
 def alarm_times(odds: Floats, rhythms_s: Sequence[float], threshold: float) -> list[float]:
-    """When the network would raise alarms, given each hop's pooled log odds."""
+    """When alarms would be raised, given the log odds that `listen` found."""
     found, evidence_s, seen, n = list[float](), 0.0, None, 0
     for first in np.flatnonzero(odds > threshold).tolist():  # nothing happens in between
         n = max(n, first)
         while n < len(odds) and (n == first or evidence_s or seen is not None):
-            margin = float(odds[n]) - needed(threshold, seen is not None)
+            alarmed_s = (n + 1) * HOP_S - found[-1] if found else 0.0
+            margin = float(odds[n]) - needed(threshold, seen is not None, alarmed_s)
             evidence_s, n = gathered(evidence_s, margin, rhythms_s[n], ALARM_S), n + 1
             if seen is None and evidence_s == ALARM_S:
                 found.append(seen := n * HOP_S)

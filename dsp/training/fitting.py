@@ -73,8 +73,8 @@ class Table:
         people = len({person for person, _ in counts} - {None})
         bags, others, first = [], [], 0
         for each in examples:
-            ready = each.described.ready
-            rows, t = first + np.arange(ready.size).reshape(ready.shape), times(len(ready))
+            ready, every = each.described.ready, each.described.every
+            rows, t = first + np.arange(ready.size).reshape(ready.shape), every * times(len(ready))
             first += ready.size
             clear = np.ones(len(t), np.bool_)
             for start, stop in each.unsure:
@@ -85,7 +85,8 @@ class Table:
                 weights = np.where(t[during] - start < _EARLY_S, 1, _LATE_WEIGHT)
                 share = _AS_RECORDED if each.recorded else 1 - _AS_RECORDED
                 share = _MADE_UP * people if each.person is None else share
-                share *= min(1, during.sum() / _FULL_HOPS) / counts[each.person, each.recorded]
+                share *= min(1, every * during.sum() / _FULL_HOPS)
+                share /= counts[each.person, each.recorded]
                 filled = [np.resize(rows[n, ready[n]], _WIDEST) for n in np.flatnonzero(during)]
                 weights = weights * share / max(weights.sum(), 1)
                 bags.append((np.array(filled, np.int64).reshape(-1, _WIDEST), weights, each.fold))

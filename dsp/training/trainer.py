@@ -7,7 +7,15 @@ import numpy as np
 
 from trieeg.dsp.detect.model import Layers, Model
 from trieeg.dsp.training.corpus import Recording, describe, listen, rhythm_evidence
-from trieeg.dsp.training.curve import ALARM_S, THRESHOLDS, Point, alarm_times, choose, tally
+from trieeg.dsp.training.curve import (
+    ALARM_S,
+    FAST_LEVEL,
+    THRESHOLDS,
+    Point,
+    alarm_times,
+    choose,
+    tally,
+)
 from trieeg.dsp.training.fitting import Example, Table, fit, stacked
 from trieeg.dsp.training.variants import Variants, is_sleep
 from trieeg.stream.errors import InputError
@@ -15,7 +23,8 @@ from trieeg.stream.types import Floats
 
 FOLDS = 5
 _NETWORKS, _STEPS = 4, 1600
-_SEIZURE_VARIANTS, _OTHER_VARIANTS = 40, 750  # for each person, and for each fold
+_SEIZURE_VARIANTS, _OTHER_VARIANTS = 120, 1920  # for each person, and for each fold
+_EVERY = 3  # hops so close are alike, so a variant keeps one in so many
 _SLEEP_WEIGHT = 6.0
 _LEAST_CLEAR_H = 0.02
 
@@ -61,7 +70,8 @@ def train(
     heard = []
     for each in recordings:
         rhythms_s = rhythm_evidence(each.montages[0])
-        heard.append((listen(each.montages[0], networks[folds[each.person]], rhythms_s), rhythms_s))
+        odds = listen(each.montages[0], networks[folds[each.person]], rhythms_s, FAST_LEVEL)
+        heard.append((odds, rhythms_s))
         advance(0.7 + 0.3 * len(heard) / len(recordings))
     return conclude(recordings, folds, networks, heard, seed)
 
@@ -101,7 +111,7 @@ def examples(own: Sequence[Recording], fold: int, seed: int, effort: float) -> I
     for kind, count in ((variants.seizures, _SEIZURE_VARIANTS), (variants.others, _OTHER_VARIANTS)):
         for variant in kind(max(1, round(count * effort))):
             yield Example(
-                described=describe(variant.montage, variant.seizures),
+                described=describe(variant.montage, variant.seizures, _EVERY),
                 fold=fold,
                 person=variant.person,
                 seizures=variant.seizures,
@@ -132,7 +142,8 @@ def conclude(
             "hours": round(sum(each.hours for each in outside), 1),
             "data_sets": sorted({each.group for each in outside}),
         }
-        models.append(Model(layers, choose(counts[:, clear].sum(axis=1), hours), about, ALARM_S))
+        thresholds = choose(counts[:, clear].sum(axis=1), hours)
+        models.append(Model(layers, thresholds, about, ALARM_S, FAST_LEVEL))
     *blind, model = models
     settings = {
         name: tally(

@@ -25,15 +25,14 @@ _EVENT = 45 * RATE
 _FADE = RATE // 4
 _CHANNELS = 2
 _SHARES = {
-    "splice": 0.13,
-    "own": 0.11,
-    "moved": 0.15,
-    "train": 0.05,
-    "burst": 0.05,
-    "sleep": 0.17,
-    "waking": 0.15,
-    "loose": 0.06,
-    "seizure": 0.13,
+    "splice": 0.15,
+    "own": 0.13,
+    "train": 0.06,
+    "burst": 0.06,
+    "sleep": 0.2,
+    "waking": 0.18,
+    "loose": 0.07,
+    "seizure": 0.15,
 }
 
 
@@ -115,11 +114,7 @@ class Variants:
             piece = self._piece(other, _EVENT, _CHANNELS)
             piece *= 1 if own else level / _level(piece) * between(random, 0.6, 2)
             return Variant(_spliced(signal[:, :lead], piece))
-        if kind == "moved":
-            piece = self._piece(self._host(), _EVENT, _CHANNELS, event=5 * RATE)
-            piece *= level / np.maximum(_level(piece), 0.3 * _level(piece).max())
-            after += piece * between(random, 0.7, 2) * filters.windows.tukey(_EVENT, 0.05)
-        elif kind == "train":
+        if kind == "train":
             after += level * self._train()
         elif kind == "burst" and self._seizures:
             burst = self._burst()

@@ -39,6 +39,15 @@ def test_version_2_states_the_evidence_that_version_1_implies():
     assert json.loads(second.as_text()) == stored
 
 
+def test_version_3_adds_fast_activity_and_version_2_keeps_its_name():
+    stored = STORED | {"version": 3, "evidence_s": 4, "fast_level": 0.5}
+    third, second = (Model.from_text(json.dumps(stored | {"version": n})) for n in (3, 2))
+    assert (second.fast_level, second.name) == (None, "2-f82e1cfc")
+    assert (third.fast_level, third.name[:2]) == (0.5, "3-")
+    assert json.loads(third.as_text()) == stored
+    assert Model.from_text(json.dumps(stored | {"fast_level": 0.6})).name != third.name
+
+
 def test_the_shipped_settings_are_in_order():
     limits = current_model().thresholds
     assert limits["low"] > limits["normal"] > limits["high"]
@@ -60,7 +69,9 @@ def test_the_engine_takes_the_model_that_the_environment_names(bench, tmp_path, 
 @pytest.mark.parametrize(
     "change",
     [
+        {"version": 4, "evidence_s": 4, "fast_level": 0.5},
         {"version": 3, "evidence_s": 4},
+        {"version": 3, "evidence_s": 4, "fast_level": float("nan")},
         {"version": 2},
         {"version": 2, "evidence_s": 0},
         {"layers": []},

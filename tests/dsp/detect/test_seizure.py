@@ -165,11 +165,14 @@ def test_an_endless_rhythm_becomes_usual_unless_it_is_plain(bench, monkeypatch, 
 
 @pytest.mark.parametrize("gain", [0.2, 4])
 def test_a_reseated_electrode_neither_alarms_nor_blinds(bench, gain):
-    signal = bench.rest(150)
-    bench.cut(signal, 45)[0] *= gain
-    bench.add_rhythm(signal, 135, 150, hz=6, uv=25 * gain, gains=(1, 0, 0))
-    (alarm,) = bench.run(signal).times("seizure")
-    assert 135 < alarm <= 147
+    alarms = []
+    for reseated in (0, 45):
+        signal = bench.rest(155).copy()
+        bench.add_rhythm(signal, 135, 155, hz=6, uv=35, gains=(1, 0, 0))
+        bench.cut(signal, reseated)[0] *= gain
+        alarms += bench.run(signal).times("seizure")
+    never, after = alarms
+    assert 135 < after <= min(never + 3, 147)
 
 
 def test_higher_sensitivity_alarms_sooner_and_on_less(bench):

@@ -23,7 +23,8 @@ def test_the_training_has_the_engines_inputs_and_alarm():
     montage, model = corpus.montage(info, engine.settings, [Chunk(0, signal)]), current_model()
     seen, rhythms = corpus.describe(montage, ()), corpus.rhythm_evidence(montage)
     np.testing.assert_allclose(seen.inputs[:90], inputs[:90], atol=0.01)
-    odds = corpus.listen(montage, model.layers, rhythms)
+    np.testing.assert_array_equal(corpus.describe(montage, (), 3).inputs, seen.inputs[2::3])
+    odds = corpus.listen(montage, model.layers, rhythms, model.fast_level)
     assert len(alarms) == 1
     assert curve.alarm_times(odds, rhythms, model.thresholds["normal"]) == alarms
 
@@ -33,6 +34,12 @@ def test_even_odds_keep_an_alarm_going_at_any_threshold(lull, alarms):
     odds = np.repeat([9, lull, 9], [20, 80, 20])
     for threshold in (2.75, 4.5):
         assert curve.alarm_times(odds, [0] * len(odds), threshold) == alarms
+
+
+@pytest.mark.parametrize(("lull", "alarms"), [(1.5, [4]), (0.5, [4, 134])])
+def test_an_old_alarm_needs_more(lull, alarms):
+    odds = np.repeat([9, lull, 9], [20, 240, 20])
+    assert curve.alarm_times(odds, [0] * len(odds), 2.75) == alarms
 
 
 def test_gradients_follow_the_loss():
@@ -62,6 +69,19 @@ def test_thresholds_rise_until_they_are_quiet_enough_and_never_fall():
     for name, threshold in curve.choose(counts, 240).items():
         assert 300 * np.exp(-threshold) <= curve.LIMITS[name][1] < 300 * np.exp(0.25 - threshold)
     assert curve.choose(1.0 * (curve.THRESHOLDS < 3), 1) == {"low": 4.5, "normal": 3, "high": 3}
+
+
+@pytest.mark.parametrize("every", [1, 3])
+def test_a_hop_is_labelled_by_its_own_time_however_many_are_kept(every):
+    t = every * corpus.times(120 // every)
+    inputs = t.astype(np.float16).reshape(-1, 1, 1)
+    described = corpus.Described(inputs, np.ones((len(t), 1), bool), every)
+    table = fitting.Table(
+        [fitting.Example(described=described, fold=0, person="a", seizures=[(21, 45)])]
+    )
+    ictal, others = (table.inputs[each.rows].ravel() for each in (table.bags, table.others))
+    assert (ictal.min(), ictal.max(), others[others < 45].max()) == (24, 45, 21)
+    assert table.bags.weights.sum() == pytest.approx(0.75)
 
 
 def test_rows_are_drawn_by_weight_from_the_other_folds_alone():
