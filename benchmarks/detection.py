@@ -5,7 +5,7 @@
 
 Each person goes through the engine's front end, quality rules and detector, with the model and
 thresholds that left them out. Rearranged cases take the seizures and their owners' other files.
-`--only measures` tries WCC, gamma entropy and the triple correlation beside the network.
+`--only` also takes `endings`, `nested` and `measures`: see endings.py, nested.py and offered.py.
 """
 
 import argparse
@@ -15,6 +15,8 @@ from itertools import zip_longest
 from pathlib import Path
 
 import numpy as np
+from endings import report_endings
+from nested import nested
 from offered import offer_measures
 from scipy.signal import resample_poly
 from targets import Targets
@@ -34,13 +36,16 @@ from trieeg.dsp.training.curve import GRACE_S, tally
 from trieeg.stream import Chunk, StreamInfo
 from trieeg.stream.selection import select_channels
 
+ALLOWED = {"background": 1, "sleep": 0, "splices": 3}  # false alarms
 
-def alarms(model, info, channels, chunks, enough_from=np.inf):
+
+def alarms(model, signal, rate, enough_from=np.inf):
     """When `Engine` would raise and end each, up to the first that is raised from `enough_from`."""
-    selection = select_channels(info, channels)
+    info = StreamInfo(name="blind", rate=rate, labels=("A", "B", "C")[: len(signal)])
+    selection = select_channels(info, ",".join(info.labels))
     judge, detector = QualityJudge(info, selection), Detector(selection.names, "normal", model)
     times = []
-    for hop in hops_of(Hopper(info, selection, "both"), chunks):
+    for hop in hops_of(Hopper(info, selection, "both"), [Chunk(0, signal)]):
         if isinstance(hop, Hop):
             spectra = spectrum(hop.window)
             found = detector.step(hop, spectra, judge.step(hop, spectra))
@@ -145,16 +150,24 @@ def measure(recordings, models, case, whole):
     raised, moved, ends = [], [], []
     for each in recordings:
         signal, rate, shift = case(each)
-        labels = ("A", "B", "C")[: len(signal)]
-        info = StreamInfo(name=each.name, rate=rate, labels=labels)
         seizures = tuple((start + shift, stop + shift) for start, stop in each.seizures)
         enough = seizures[-1][0] if seizures and not whole else np.inf
-        spans = alarms(models[each.person], info, ",".join(labels), [Chunk(0, signal)], enough)
+        spans = alarms(models[each.person], signal, rate, enough)
         raised.append([start for start, _ in spans])
         moved.append(replace(each, seizures=seizures))
         for start, stop in seizures:
             ends += [b - stop for a, b in spans if start <= a <= stop + GRACE_S][:1]
     return tally(moved, raised), np.array(ends)
+
+
+def say(name, point):
+    print(
+        f"{name:18}{point.sensitivity:.1%} by person, {len(point.latencies_s)} caught, none in "
+        f"{sum(not any(own) for own in point.caught.values())} people, "
+        f"median {point.median_latency_s} s; false {dict(+point.false_alarms)} in "
+        f"{sum(point.hours.values()):.1f} h, and {point.beside_seizures} beside seizures",
+        flush=True,
+    )
 
 
 def check(targets, point, ends):
@@ -166,7 +179,7 @@ def check(targets, point, ends):
     )
     targets.check("seizures caught, by person", f"{share:.1%}", "80%", share >= 0.8)
     targets.check("median latency", f"{latency} s", "12 s", latency <= 12)
-    for kind, most in (("background", 1), ("sleep", 0), ("splices", 3)):
+    for kind, most in ALLOWED.items():
         if groups := [group for group in point.hours if kind in group]:
             count = sum(point.false_alarms[group] for group in groups)
             targets.check(f"false alarms in {kind}", str(count), f"at most {most}", count <= most)
@@ -182,16 +195,13 @@ def report(recordings, models, only=None):
             continue
         whole = name == "recorded"
         point, ends = measure(recordings if whole else patients, models, case, whole)
-        share, latency = point.sensitivity, point.median_latency_s
-        print(
-            f"{name:18}{share:.1%} by person, {len(point.latencies_s)} caught, none in "
-            f"{sum(not any(own) for own in point.caught.values())} people, median {latency} s; "
-            f"false {dict(+point.false_alarms)} in {sum(point.hours.values()):.1f} h, and "
-            f"{point.beside_seizures} beside seizures",
-            flush=True,
-        )
+        say(name, point)
         if whole:
             check(targets, point, ends)
+    if only and "endings" in only:
+        report_endings(patients, read, lambda person, *given: alarms(models[person], *given))
+    if only and "nested" in only:
+        say("nested", nested(recordings, models, ALLOWED))
     if only and "measures" in only:
         offer_measures(patients, models, read)
     return targets.missed
@@ -201,7 +211,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("blind", type=Path)
     parser.add_argument("folders", type=Path, nargs="+")
-    parser.add_argument("--only", nargs="+", choices=[*cases([]), "measures"])
+    parser.add_argument("--only", nargs="+", choices=[*cases([]), "endings", "nested", "measures"])
     given = parser.parse_args()
     blind = [Model.from_text(path.read_text()) for path in given.blind.glob("fold-*.json")]
     models = {person: model for model in blind for person in model.about["left_out"]}
