@@ -76,7 +76,8 @@ class Detector:
 
         # Artefact can hide a seizure, so only a clean channel shows that it has stopped.
         visible = without(OBSCURED if seizing else DETACHED, sound, contact)
-        found = alerts.step(hop.t, rhythm, sighting, visible, self._suspicion.confidence)
+        confidence, lingering = self._suspicion.confidence, self._suspicion.lingering
+        found = alerts.step(hop.t, rhythm, sighting, visible, confidence, lingering)
         if found and any(alert.details.get("ended_by") == "baseline" for alert in found):
             tracker.forget()
             self._context.forget()

@@ -112,8 +112,12 @@ class SeizureAlerts:
         sighting: Sighting | None,
         visible: tuple[bool, ...],
         confidence: float,
+        lingering: bool = False,
     ) -> list[Alert]:
-        """`visible` says on which channels a seizure could have shown."""
+        """`visible` says on which channels a seizure could have shown.
+
+        An alarm that runs out while something is `lingering` is not said to have stopped.
+        """
         if not self.seizing and sighting and not sighting.alarming:
             sighting = None
         if (self.seizing or sighting) and rhythm and rhythm.evidence_s < _SUSTAINING_EVIDENCE_S:
@@ -139,7 +143,7 @@ class SeizureAlerts:
         else:
             run.blind_s += HOP_S
         if run.quiet_s >= (SEIZURE_QUIET_S if self.seizing else _DISCHARGE_QUIET_S):
-            return self.close(t, "signal")
+            return self.close(t, "baseline" if self.seizing and lingering else "signal")
         return self._lose_sight(run, t, "bad_signal")
 
     def gap(self, gap: Gap) -> list[Alert]:

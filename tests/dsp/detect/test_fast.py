@@ -47,6 +47,7 @@ def test_it_alarms_soon_and_says_where_and_how_fast(bench):
     assert 49 <= start.t <= 54
     assert start.details["channels"] == ["P4"]
     assert 13 <= start.details["frequency_hz"] <= 24
+    assert end.details["ended_by"] == "signal"
     assert end.details["duration"] == pytest.approx(20, abs=4)
 
 
@@ -72,10 +73,11 @@ def test_muscle_is_not_taken_for_it_at_a_rate_too_low_to_tell(bench):
     assert not bench.run(signal, 50).starts("seizure")
 
 
-def test_a_lasting_change_alarms_once_and_never_as_prolonged(bench):
+def test_a_lasting_change_alarms_once_and_is_not_said_to_have_stopped(bench):
     result = bench.run(with_noise(bench, 400, 45, 400, BETA, 9))
     (end,) = result.ends("seizure")
     assert end.t < 120
+    assert end.details["ended_by"] == "baseline"
     assert not result.starts("prolonged_seizure")
 
 
