@@ -75,6 +75,11 @@ class _Run:
     blind_s: float = 0.0
 
 
+def is_new_state(alert: Alert) -> bool:
+    """Whether it says that a rhythm has gone on for so long that all must be learnt afresh."""
+    return alert.kind == "prolonged_seizure" and alert.details.get("ended_by") == "baseline"
+
+
 class SeizureAlerts:
     """A seizure lies within a discharge, and a prolonged seizure within a seizure."""
 
@@ -143,7 +148,8 @@ class SeizureAlerts:
         else:
             run.blind_s += HOP_S
         if run.quiet_s >= (SEIZURE_QUIET_S if self.seizing else _DISCHARGE_QUIET_S):
-            return self.close(t, "baseline" if self.seizing and lingering else "signal")
+            goes_on = self.seizing and lingering and "prolonged_seizure" not in run.onsets
+            return self.close(t, "baseline" if goes_on else "signal")
         return self._lose_sight(run, t, "bad_signal")
 
     def gap(self, gap: Gap) -> list[Alert]:
@@ -162,7 +168,7 @@ class SeizureAlerts:
             self._last_seizure_end = run.end
             lost = ended_by in ("gap", "bad_signal")
             wait = _RESUMES_AFTER_LOSS_S if lost else _RESUMES_AFTER_QUIET_S
-            self._episode_lapses = -1.0 if ended_by == "baseline" else run.end + wait
+            self._episode_lapses = run.end + wait
         return [self._ended(run, kind, t, ended_by) for kind in reversed(run.onsets)]
 
     def _lose_sight(self, run: _Run, t: float, cause: str) -> list[Alert]:
@@ -211,7 +217,8 @@ class SeizureAlerts:
                 return [self._started(run, "prolonged_seizure", t, self._episode_onset)]
         elif t - run.reviewed >= _NEW_STATE_S:
             if run.plain_s < _PLAIN_SHARE * _NEW_STATE_S:
-                return self.close(t, "baseline")
+                ended, self._episode_lapses = self.close(t, "baseline"), -1.0
+                return ended
             run.reviewed, run.plain_s = t, 0.0
         return []
 

@@ -17,8 +17,10 @@ RHYTHM_ODDS, RHYTHM_MOST_S = 1.0, 3.5  # log odds added for each second of a rhy
 CLEAR_RHYTHM_S = 3.0  # a rhythm with this much evidence has lasted, so a second may count double
 NO_ODDS = -20.0
 
+# Fast activity is how a seizure begins. What lasts may be a new state, such as being awake, so it
+# counts only early in an alarm, and after a longer one not until it can have been learnt.
 _FAST_ODDS = 8.0  # log odds for each unit of its size
-_FAST_S = 45.0  # into an alarm. What lasts longer may be a new state, such as being awake
+_FAST_EARLY_S, _FAST_LEARNT_S = 45.0, 120.0
 
 _SUSTAIN_EASE = 1.0  # log odds under the threshold
 _YOUNG_S, _YOUNG_MOST, _OLD_MOST = 90.0, 0.0, 1.0  # the most log odds that an alarm needs to go on
@@ -78,7 +80,7 @@ class Suspicion:
     ) -> None:
         self._network, self._threshold, self._alarm_s = Network(layers), threshold, alarm_s
         self._fast_level = math.inf if fast_level is None else fast_level
-        self._evidence_s = self._since = self._unalarmed = self._fast_share = 0.0
+        self._evidence_s = self._since = self._unalarmed = self._fast_from = self._fast_share = 0.0
         self.nearness = self.confidence = 0.0
         self.odds = NO_ODDS
 
@@ -129,7 +131,9 @@ class Suspicion:
     def _fast_odds(self, t: float, context: Context) -> float:
         odds: float = _FAST_ODDS * (max(context.fast.tolist()) - self._fast_level)
         self._fast_share += _CONFIDENCE_PACE * ((odds > 0) - self._fast_share)
-        return odds if t - self._unalarmed <= _FAST_S else -math.inf
+        if t - self._unalarmed > _FAST_EARLY_S:
+            self._fast_from = t + _FAST_LEARNT_S
+        return odds if t >= self._fast_from else -math.inf
 
 
 def _logistic(odds: float) -> float:

@@ -81,6 +81,18 @@ def test_a_lasting_change_alarms_once_and_is_not_said_to_have_stopped(bench):
     assert not result.starts("prolonged_seizure")
 
 
+def test_a_rhythm_that_follows_it_is_the_same_seizure(bench):
+    signal = bench.add_rhythm(with_noise(bench, 360, 45, 110, BETA, 9), 110, 360)
+    result = bench.run(signal)
+    assert result.ends("seizure")[0].details["ended_by"] == "baseline"
+    assert result.times("prolonged_seizure") == [pytest.approx(345, abs=3)]
+
+
+def test_a_faint_rhythm_that_follows_it_is_not_taken_as_usual(bench):
+    signal = bench.add_rhythm(with_noise(bench, 170, 45, 110, BETA, 9), 110, 170, hz=5, uv=12)
+    assert len(bench.run(signal).times("seizure")) == 2
+
+
 def test_a_second_seizure_is_caught_after_a_long_one(bench):
     signal = np.hstack(
         (with_noise(bench, 200, 45, 105, BETA, 9), with_noise(bench, 65, 50, 65, BETA, 9))
