@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from trieeg.dsp.detect.context import Context
 from trieeg.dsp.detect.model import Model
 from trieeg.dsp.detect.rhythm import WINDOW_S, Rhythm, Tracker
-from trieeg.dsp.detect.seizure import SeizureAlerts, is_new_state
+from trieeg.dsp.detect.seizure import SeizureAlerts
 from trieeg.dsp.detect.sensitivity import THRESHOLDS
 from trieeg.dsp.detect.suspicion import Sighting, Suspicion
 from trieeg.dsp.grid import HOP, HOP_S, WINDOW
@@ -78,7 +78,7 @@ class Detector:
         visible = without(OBSCURED if seizing else DETACHED, sound, contact)
         confidence, lingering = self._suspicion.confidence, self._suspicion.lingering
         found = alerts.step(hop.t, rhythm, sighting, visible, confidence, lingering)
-        if any(map(is_new_state, found)):
+        if alerts.new_state_at == hop.t:
             tracker.forget()
             self._context.forget()
             self._suspicion.drop()

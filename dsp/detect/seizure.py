@@ -25,7 +25,7 @@ _AFTERGLOW_S = 8.0  # the network may take this long to let go of what has stopp
 _DISCHARGE_QUIET_S = 1.5
 SEIZURE_QUIET_S = 10.0  # a seizure waxes and wanes
 _DISCHARGE_BLIND_S, _SEIZURE_BLIND_S = 3.0, 10.0  # unseen for longer, it is not said to go on
-_RESUMES_AFTER_QUIET_S, _RESUMES_AFTER_LOSS_S = 30.0, 120.0  # without resetting the 5 minutes
+_RESUMES_AFTER_QUIET_S, _RESUMES_UNSEEN_S = 30.0, 120.0  # without resetting the 5 minutes
 
 # A rhythm that goes on for this long, and is seldom plain, is taken as a change of state.
 _NEW_STATE_S, _PLAIN_SHARE = 1200.0, 0.25
@@ -75,19 +75,18 @@ class _Run:
     blind_s: float = 0.0
 
 
-def is_new_state(alert: Alert) -> bool:
-    """Whether it says that a rhythm has gone on for so long that all must be learnt afresh."""
-    return alert.kind == "prolonged_seizure" and alert.details.get("ended_by") == "baseline"
-
-
 class SeizureAlerts:
-    """A seizure lies within a discharge, and a prolonged seizure within a seizure."""
+    """A seizure lies within a discharge, and a prolonged seizure within a seizure.
+
+    Attributes:
+        new_state_at: When a rhythm had last gone on for so long that all must be learnt afresh.
+    """
 
     def __init__(self, names: tuple[str, ...], thresholds: Thresholds, tracker: Tracker) -> None:
         self._names, self._thresholds, self._tracker = names, thresholds, tracker
         self._run: _Run | None = None
         self._last_end = self._last_seizure_end = self._episode_onset = 0.0
-        self._episode_lapses = -1.0
+        self._episode_lapses = self.new_state_at = -1.0
 
     @property
     def discharging(self) -> bool:
@@ -148,8 +147,7 @@ class SeizureAlerts:
         else:
             run.blind_s += HOP_S
         if run.quiet_s >= (SEIZURE_QUIET_S if self.seizing else _DISCHARGE_QUIET_S):
-            goes_on = self.seizing and lingering and "prolonged_seizure" not in run.onsets
-            return self.close(t, "baseline" if goes_on else "signal")
+            return self.close(t, "baseline" if self.seizing and lingering else "signal")
         return self._lose_sight(run, t, "bad_signal")
 
     def gap(self, gap: Gap) -> list[Alert]:
@@ -166,8 +164,7 @@ class SeizureAlerts:
         self._run, self._last_end = None, run.end
         if seizing:
             self._last_seizure_end = run.end
-            lost = ended_by in ("gap", "bad_signal")
-            wait = _RESUMES_AFTER_LOSS_S if lost else _RESUMES_AFTER_QUIET_S
+            wait = _RESUMES_AFTER_QUIET_S if ended_by == "signal" else _RESUMES_UNSEEN_S
             self._episode_lapses = run.end + wait
         return [self._ended(run, kind, t, ended_by) for kind in reversed(run.onsets)]
 
@@ -217,7 +214,8 @@ class SeizureAlerts:
                 return [self._started(run, "prolonged_seizure", t, self._episode_onset)]
         elif t - run.reviewed >= _NEW_STATE_S:
             if run.plain_s < _PLAIN_SHARE * _NEW_STATE_S:
-                ended, self._episode_lapses = self.close(t, "baseline"), -1.0
+                ended = self.close(t, "baseline")
+                self._episode_lapses, self.new_state_at = -1.0, t
                 return ended
             run.reviewed, run.plain_s = t, 0.0
         return []

@@ -18,7 +18,7 @@ CLEAR_RHYTHM_S = 3.0  # a rhythm with this much evidence has lasted, so a second
 NO_ODDS = -20.0
 
 # Fast activity is how a seizure begins. What lasts may be a new state, such as being awake, so it
-# counts only early in an alarm, and after a longer one not until it can have been learnt.
+# counts only early in an alarm, and what outlasts that, not until it can have been learnt.
 _FAST_ODDS = 8.0  # log odds for each unit of its size
 _FAST_EARLY_S, _FAST_LEARNT_S = 45.0, 120.0
 
@@ -131,9 +131,10 @@ class Suspicion:
     def _fast_odds(self, t: float, context: Context) -> float:
         odds: float = _FAST_ODDS * (max(context.fast.tolist()) - self._fast_level)
         self._fast_share += _CONFIDENCE_PACE * ((odds > 0) - self._fast_share)
-        if t - self._unalarmed > _FAST_EARLY_S:
+        late = t - self._unalarmed > _FAST_EARLY_S
+        if late and self.lingering:
             self._fast_from = t + _FAST_LEARNT_S
-        return odds if t >= self._fast_from else -math.inf
+        return -math.inf if late or t < self._fast_from else odds
 
 
 def _logistic(odds: float) -> float:

@@ -82,7 +82,7 @@ def test_a_lasting_change_alarms_once_and_is_not_said_to_have_stopped(bench):
 
 
 def test_a_rhythm_that_follows_it_is_the_same_seizure(bench):
-    signal = bench.add_rhythm(with_noise(bench, 360, 45, 110, BETA, 9), 110, 360)
+    signal = bench.add_rhythm(with_noise(bench, 360, 45, 135, BETA, 9), 135, 360)
     result = bench.run(signal)
     assert result.ends("seizure")[0].details["ended_by"] == "baseline"
     assert result.times("prolonged_seizure") == [pytest.approx(345, abs=3)]
@@ -91,6 +91,16 @@ def test_a_rhythm_that_follows_it_is_the_same_seizure(bench):
 def test_a_faint_rhythm_that_follows_it_is_not_taken_as_usual(bench):
     signal = bench.add_rhythm(with_noise(bench, 170, 45, 110, BETA, 9), 110, 170, hz=5, uv=12)
     assert len(bench.run(signal).times("seizure")) == 2
+
+
+def test_a_prolonged_seizure_that_turns_fast_is_not_said_to_have_stopped(bench):
+    result = bench.run(bench.add_rhythm(with_noise(bench, 390, 340, 390, BETA, 9), 45, 360))
+    assert result.ends("prolonged_seizure")[0].details["ended_by"] == "baseline"
+
+
+def test_it_is_caught_soon_after_a_long_seizure_of_another_kind(bench):
+    result = bench.run(bench.add_rhythm(with_noise(bench, 180, 150, 180, BETA, 9), 45, 85))
+    assert 150 < result.times("seizure")[1] < 160
 
 
 def test_a_second_seizure_is_caught_after_a_long_one(bench):
