@@ -40,6 +40,13 @@ Object.defineProperty(WebSocket.prototype, "onmessage", { set(take) {
 const every = setInterval;
 window.setInterval = (work, ms) => every(() => (window.asleep && ms > 500) || work(), ms);
 """
+# No frame arrives any more, as when the monitor has frozen.
+DEAF = """
+const { set } = Object.getOwnPropertyDescriptor(WebSocket.prototype, "onmessage");
+Object.defineProperty(WebSocket.prototype, "onmessage", { set(take) {
+  set.call(this, take && ((it) => window.deaf || take(it)));
+} });
+"""
 HOSTILE = "<img src=x onerror=document.title=1>"
 
 
@@ -137,6 +144,14 @@ def test_a_frozen_or_killed_monitor_alarms_the_page_which_comes_back_by_itself(b
             wait_until(lambda: loud(page))
             with Running(*command):
                 shows(page, "#others", "was restarted")
+
+
+def test_a_hidden_page_rings_though_its_sound_was_allowed_after_the_last_frame(browser):
+    with bedside(web="0") as session, visit(browser, session.page_url, EAR + DEAF, **PHONE) as page:
+        shows(page, "#contact", "good")
+        page.evaluate("window.hidden = window.deaf = true")
+        page.tap("#allow")
+        wait_until(lambda: loud(page))
 
 
 def test_it_lists_what_happened_while_the_phone_slept(browser):

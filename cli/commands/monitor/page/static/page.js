@@ -38,7 +38,6 @@ function take(next) {
   const open = [...frame.alarms.filter((alarm) => !alarm.acknowledged), ...frame.unseen];
   shownFor = new Map(open.map(({ id }) => [id, shownFor.get(id) ?? stopwatch()]));
   siren.load(frame.repeat_s);
-  siren.arm(LOST_S);
   show();
 }
 
@@ -91,6 +90,7 @@ function state() {
 function show() {
   const { look, ringing, title, timer = "", detail, status = "", alarm } = state();
   if (lost()) siren.disarm();
+  else siren.arm(Math.max(0, LOST_S - link.silence()));
   siren.ring(ringing ? look : null);
   byId("allow").hidden = siren.allowed;
   byId("state").dataset.look = look;
