@@ -5,7 +5,8 @@
 
 Each person goes through the engine's front end, quality rules and detector, with the model and
 thresholds that left them out. Rearranged cases take the seizures and their owners' other files.
-`--only` also takes `endings`, `nested` and `measures`: see endings.py, nested.py and offered.py.
+`--only` also takes `no-fast-rule`, and `endings`, `nested` and `measures`: see endings.py,
+nested.py and offered.py.
 """
 
 import argparse
@@ -37,6 +38,8 @@ from trieeg.stream import Chunk, StreamInfo
 from trieeg.stream.selection import select_channels
 
 ALLOWED = {"background": 1, "sleep": 0, "splices": 3}  # false alarms
+EXTRAS = ("no-fast-rule", "endings", "nested", "measures")
+BRIEF_S = 15
 
 
 def alarms(model, signal, rate, enough_from=np.inf):
@@ -170,9 +173,24 @@ def say(name, point):
     )
 
 
+def say_whose(recordings, point):
+    """Each person's seizures caught, with their median latency, and then the brief ones."""
+    latencies, brief = iter(point.latencies_s), []
+    hits = {person: iter(own) for person, own in point.caught.items()}
+    waits = {person: [] for person in hits}
+    for each in recordings:
+        for start, stop in each.seizures:
+            if hit := next(hits[each.person]):
+                waits[each.person].append(next(latencies))
+            brief += [hit] * (stop - start < BRIEF_S)
+    for person, own in waits.items():
+        median = f", median {np.median(own)} s" if own else ""
+        print(f"  {person:16}{len(own)} of {len(point.caught[person])}{median}")
+    print(f"  {f'under {BRIEF_S} s':16}{sum(brief)} of {len(brief)}")
+
+
 def check(targets, point, ends):
     share, latency = point.sensitivity, point.median_latency_s
-    print({person: f"{sum(own)}/{len(own)}" for person, own in point.caught.items()})
     print(
         f"Of {len(ends)} alarms, {sum(ends < -10)} ended over 10 s early and {sum(ends < -50)} "
         f"over 50 s. The latest ended {ends[np.isfinite(ends)].max(initial=0)} s late."
@@ -197,7 +215,13 @@ def report(recordings, models, only=None):
         point, ends = measure(recordings if whole else patients, models, case, whole)
         say(name, point)
         if whole:
+            say_whose(recordings, point)
             check(targets, point, ends)
+    if only and "no-fast-rule" in only:
+        without = {person: replace(model, fast_level=None) for person, model in models.items()}
+        point, _ = measure(patients, without, cases([])["recorded"], whole=False)
+        say("no-fast-rule", point)
+        say_whose(patients, point)
     if only and "endings" in only:
         report_endings(patients, read, lambda person, *given: alarms(models[person], *given))
     if only and "nested" in only:
@@ -211,7 +235,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("blind", type=Path)
     parser.add_argument("folders", type=Path, nargs="+")
-    parser.add_argument("--only", nargs="+", choices=[*cases([]), "endings", "nested", "measures"])
+    parser.add_argument("--only", nargs="+", choices=[*cases([]), *EXTRAS])
     given = parser.parse_args()
     blind = [Model.from_text(path.read_text()) for path in given.blind.glob("fold-*.json")]
     models = {person: model for model in blind for person in model.about["left_out"]}

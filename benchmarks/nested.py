@@ -4,7 +4,7 @@ Each fold takes the lowest at which the other folds' people keep within the fals
 in proportion to their hours. The networks that scored those people had seen this fold.
 """
 
-from trieeg.dsp.training.corpus import listen, rhythm_evidence
+from trieeg.dsp.training.corpus import listen
 from trieeg.dsp.training.curve import THRESHOLDS, alarm_times, tally
 
 
@@ -12,9 +12,8 @@ def nested(recordings, models, allowed):
     """`allowed` has the most false alarms in the data sets whose names contain each key."""
     own, raised = [models[each.person] for each in recordings], []
     for each, model in zip(recordings, own, strict=True):
-        rhythms = rhythm_evidence(each.montages[0])
-        odds = listen(each.montages[0], model.layers, rhythms, model.fast_level)
-        raised.append({k: alarm_times(odds, rhythms, k) for k in THRESHOLDS})
+        heard = listen(each.montages[0], model.layers, model.fast_level)
+        raised.append({k: alarm_times(*heard, k) for k in THRESHOLDS})
 
     def quiet(model, threshold, kind):
         clear = [n for n, r in enumerate(recordings) if kind in r.group and not r.seizures]

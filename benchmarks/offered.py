@@ -10,7 +10,7 @@ from scipy.signal import lfilter
 
 from trieeg.dsp import Engine, Features
 from trieeg.dsp.grid import HOP_S
-from trieeg.dsp.training.corpus import listen, rhythm_evidence, times
+from trieeg.dsp.training.corpus import listen, times
 from trieeg.dsp.training.curve import THRESHOLDS, alarm_times, tally
 from trieeg.stream import Chunk, StreamInfo
 
@@ -61,12 +61,13 @@ def caught(recordings, odds, rhythms):
 
 def offer_measures(recordings, models, read):
     own = [models[each.person] for each in recordings]
-    rhythms = [rhythm_evidence(each.montages[0]) for each in recordings]
-    odds, risen, ictal = [], [], []
-    for each, model, rhythm in zip(recordings, own, rhythms, strict=True):
-        odds.append(listen(each.montages[0], model.layers, rhythm, model.fast_level))
-        risen.append(rises(*read(each), len(rhythm)))
-        t = times(len(rhythm))
+    odds, rhythms, risen, ictal = [], [], [], []
+    for each, model in zip(recordings, own, strict=True):
+        heard = listen(each.montages[0], model.layers, model.fast_level)
+        odds.append(heard.odds)
+        rhythms.append(heard.rhythms_s)
+        t = times(len(heard.odds))
+        risen.append(rises(*read(each), len(t)))
         ictal.append(sum(((a < t) & (t <= b) for a, b in each.seizures), 0 * t))
     print(
         "{:20}{:.1%} by person, median {:.1f} s".format("none", *caught(recordings, odds, rhythms))

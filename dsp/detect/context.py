@@ -59,8 +59,8 @@ class Context:
         self.inputs = np.zeros((rows, INPUTS), np.float32)
         self.ready = np.zeros(rows, np.bool_)
         self.fast = np.full(rows, -np.inf)
-        self._slow = Filter(butterworth(2, traits.SLOW_HZ, "bandpass", RATE), channels)
-        self._fast = Filter(butterworth(3, traits.FAST_HZ, "bandpass", RATE), channels)
+        self._slow_pass = Filter(butterworth(2, traits.SLOW_HZ, "bandpass", RATE), channels)
+        self._fast_pass = Filter(butterworth(3, traits.FAST_HZ, "bandpass", RATE), channels)
         self._bands = np.zeros((2, channels, HOP))
         self._waves = np.zeros((rows, 3, traits.WAVE))
         self._now = np.zeros((rows, COLUMNS + _EXTRAS))
@@ -89,8 +89,8 @@ class Context:
     def pass_over(self, window: Floats, spectra: NDArray[np.complex128]) -> None:
         """Take a hop whose window is not yet full, which nothing is learnt from."""
         window = np.ascontiguousarray(window)
-        self._slow.extend(self._bands[0], window, HOP)
-        self._fast.extend(self._bands[1], window, HOP)
+        self._slow_pass.extend(self._bands[0], window, HOP)
+        self._fast_pass.extend(self._bands[1], window, HOP)
         traits.measure(spectra, self._bands, self.ends, self._waves, self._now)
 
     def frequency_hz(self, row: int, low_hz: float = LOW_HZ) -> float:

@@ -76,7 +76,7 @@ class Detector:
 
         # Artefact can hide a seizure, so only a clean channel shows that it has stopped.
         visible = without(OBSCURED if seizing else DETACHED, sound, contact)
-        confidence, lingering = self._suspicion.confidence, self._suspicion.lingering
+        confidence, lingering = self._suspicion.confidence, self._suspicion.fast.lingering
         found = alerts.step(hop.t, rhythm, sighting, visible, confidence, lingering)
         if alerts.new_state_at == hop.t:
             tracker.forget()

@@ -17,11 +17,6 @@ RHYTHM_ODDS, RHYTHM_MOST_S = 1.0, 3.5  # log odds added for each second of a rhy
 CLEAR_RHYTHM_S = 3.0  # a rhythm with this much evidence has lasted, so a second may count double
 NO_ODDS = -20.0
 
-# Fast activity is how a seizure begins. What lasts may be a new state, such as being awake, so it
-# counts only early in an alarm, and what outlasts that, not until it can have been learnt.
-_FAST_ODDS = 8.0  # log odds for each unit of its size
-_FAST_EARLY_S, _FAST_LEARNT_S = 45.0, 120.0
-
 _SUSTAIN_EASE = 1.0  # log odds under the threshold
 _YOUNG_S, _YOUNG_MOST, _OLD_MOST = 90.0, 0.0, 1.0  # the most log odds that an alarm needs to go on
 SUSTAINING_SHARE = 0.75
@@ -70,6 +65,7 @@ class Suspicion:
     """Gathers the evidence.
 
     Attributes:
+        fast: The rule for fast activity.
         odds: The last hop's answer, as log odds.
         nearness: From 0 to 1, where 1 is enough for an alarm.
         confidence: From 0 to 1, how much the last seconds look like a seizure at any sensitivity.
@@ -79,8 +75,8 @@ class Suspicion:
         self, layers: Layers, threshold: float, alarm_s: float, fast_level: float | None = None
     ) -> None:
         self._network, self._threshold, self._alarm_s = Network(layers), threshold, alarm_s
-        self._fast_level = math.inf if fast_level is None else fast_level
-        self._evidence_s = self._since = self._unalarmed = self._fast_from = self._fast_share = 0.0
+        self.fast = fast.Rule(fast_level)
+        self._evidence_s = self._since = self._unalarmed = 0.0
         self.nearness = self.confidence = 0.0
         self.odds = NO_ODDS
 
@@ -89,21 +85,17 @@ class Suspicion:
         """Whether a seizure may be building, so that it must not be learnt as usual yet."""
         return self.confidence > _WARY_CONFIDENCE
 
-    @property
-    def lingering(self) -> bool:
-        """Whether fast activity goes on, even if it no longer counts."""
-        return self._fast_share > 0.5
-
     def step(self, t: float, context: Context, rhythm_s: float, seizing: bool) -> Sighting | None:
         pooled, answers = self._network(context.inputs, context.ready)
         answer = max(pooled + RHYTHM_ODDS * min(rhythm_s, RHYTHM_MOST_S), NO_ODDS)
         if not seizing:
             self._unalarmed = t
-        fast_odds = self._fast_odds(t, context)
+        alarmed_s = t - self._unalarmed
+        fast_odds = self.fast.step(t, max(context.fast.tolist()), alarmed_s)
         if fast_leads := fast_odds > answer:
-            answer, answers = fast_odds, _FAST_ODDS * (context.fast - self._fast_level)
+            answer, answers = fast_odds, self.fast.odds(context.fast)
         self.odds = answer
-        margin = answer - needed(self._threshold, seizing, t - self._unalarmed)
+        margin = answer - needed(self._threshold, seizing, alarmed_s)
         if not self._evidence_s:
             self._since = t - _LAG_S
         self._evidence_s = gathered(self._evidence_s, margin, rhythm_s, self._alarm_s)
@@ -126,15 +118,8 @@ class Suspicion:
         )
 
     def drop(self) -> None:
-        self._evidence_s = self._fast_share = self.nearness = self.confidence = 0.0
-
-    def _fast_odds(self, t: float, context: Context) -> float:
-        odds: float = _FAST_ODDS * (max(context.fast.tolist()) - self._fast_level)
-        self._fast_share += _CONFIDENCE_PACE * ((odds > 0) - self._fast_share)
-        late = t - self._unalarmed > _FAST_EARLY_S
-        if late and self.lingering:
-            self._fast_from = t + _FAST_LEARNT_S
-        return -math.inf if late or t < self._fast_from else odds
+        self._evidence_s = self.nearness = self.confidence = 0.0
+        self.fast.drop()
 
 
 def _logistic(odds: float) -> float:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -62,6 +63,13 @@ class Described:
     every: int = 1
 
 
+class Heard(NamedTuple):
+    """Each hop's log odds, and the rhythm rules' evidence."""
+
+    odds: Floats
+    rhythms_s: list[float]
+
+
 def montage(info: StreamInfo, settings: Settings, chunks: Iterable[Chunk]) -> Montage:
     """Through the engine's front end and its judge of quality. A gap is zeros, and unusable."""
     hopper = Hopper(info, settings.selection, settings.mains)
@@ -104,12 +112,10 @@ def describe(seen: Montage, seizures: Sequence[Span], every: int = 1) -> Describ
     return Described(inputs[every - 1 :: every].copy(), ready[every - 1 :: every], every)
 
 
-def listen(
-    seen: Montage, layers: Layers, rhythms_s: Sequence[float], fast_level: float | None = None
-) -> Floats:
-    """Each hop's log odds, as the engine has them until it alarms. No label may come near this."""
+def listen(seen: Montage, layers: Layers, fast_level: float | None) -> Heard:
+    """What the engine has at each hop until it alarms. No label may come near this."""
     context, suspicion = Context(len(seen.signal)), Suspicion(layers, np.inf, np.inf, fast_level)
-    odds = np.full(len(seen.usable), NO_ODDS)
+    odds, rhythms_s = np.full(len(seen.usable), NO_ODDS), _rhythm_evidence(seen)
     for n, window, spectra in _windows(seen):
         if window.shape[1] < WINDOW:
             context.pass_over(window[:, -HOP:], spectra)
@@ -117,11 +123,14 @@ def listen(
             context.step(window[:, -HOP:], spectra, seen.usable[n], True, suspicion.wary)
             suspicion.step((n + 1) * HOP_S, context, rhythms_s[n], seizing=False)
             odds[n] = suspicion.odds
-    return odds
+    return Heard(odds, rhythms_s)
 
 
-def rhythm_evidence(seen: Montage) -> list[float]:
-    """The rules' evidence at each hop, in seconds."""
+def times(hops: int) -> Floats:
+    return np.arange(1.0, hops + 1) * HOP_S
+
+
+def _rhythm_evidence(seen: Montage) -> list[float]:
     tracker, found = Tracker(len(seen.signal)), []
     for n, window, spectra in _windows(seen):
         t, live, rhythm = (n + 1) * HOP_S, tuple(seen.usable[n].tolist()), None
@@ -131,10 +140,6 @@ def rhythm_evidence(seen: Montage) -> list[float]:
                 tracker.learn(tracker.sound(live))
         found.append(0.0 if rhythm is None else rhythm.evidence_s)
     return found
-
-
-def times(hops: int) -> Floats:
-    return np.arange(1.0, hops + 1) * HOP_S
 
 
 def _unalarmed(hops: int, seizures: Sequence[Span]) -> list[bool]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from trieeg.dsp.detect.model import Layers, Model
-from trieeg.dsp.training.corpus import Recording, describe, listen, rhythm_evidence
+from trieeg.dsp.training.corpus import Heard, Recording, describe, listen
 from trieeg.dsp.training.curve import (
     ALARM_S,
     FAST_LEVEL,
@@ -19,7 +19,6 @@ from trieeg.dsp.training.curve import (
 from trieeg.dsp.training.fitting import Example, Table, fit, stacked
 from trieeg.dsp.training.variants import Variants, is_sleep
 from trieeg.stream.errors import InputError
-from trieeg.stream.types import Floats
 
 FOLDS = 5
 _NETWORKS, _STEPS = 4, 1600
@@ -69,9 +68,7 @@ def train(
         advance(0.4 + 0.3 * (fold + 1) / (count + 1))
     heard = []
     for each in recordings:
-        rhythms_s = rhythm_evidence(each.montages[0])
-        odds = listen(each.montages[0], networks[folds[each.person]], rhythms_s, FAST_LEVEL)
-        heard.append((odds, rhythms_s))
+        heard.append(listen(each.montages[0], networks[folds[each.person]], FAST_LEVEL))
         advance(0.7 + 0.3 * len(heard) / len(recordings))
     return conclude(recordings, folds, networks, heard, seed)
 
@@ -123,7 +120,7 @@ def conclude(
     recordings: Sequence[Recording],
     folds: dict[str, int],
     networks: Sequence[Layers],
-    heard: Sequence[tuple[Floats, list[float]]],
+    heard: Sequence[Heard],
     seed: int,
 ) -> Trained:
     """Set each model's thresholds by the false alarms of people outside its fold."""

@@ -21,12 +21,12 @@ def test_the_training_has_the_engines_inputs_and_alarm():
         else:
             inputs.append(context.inputs.copy())
     montage, model = corpus.montage(info, engine.settings, [Chunk(0, signal)]), current_model()
-    seen, rhythms = corpus.describe(montage, ()), corpus.rhythm_evidence(montage)
+    seen = corpus.describe(montage, ())
     np.testing.assert_allclose(seen.inputs[:90], inputs[:90], atol=0.01)
     np.testing.assert_array_equal(corpus.describe(montage, (), 3).inputs, seen.inputs[2::3])
-    odds = corpus.listen(montage, model.layers, rhythms, model.fast_level)
+    heard = corpus.listen(montage, model.layers, model.fast_level)
     assert len(alarms) == 1
-    assert curve.alarm_times(odds, rhythms, model.thresholds["normal"]) == alarms
+    assert curve.alarm_times(*heard, model.thresholds["normal"]) == alarms
 
 
 @pytest.mark.parametrize(("lull", "alarms"), [(0.5, [4]), (-0.5, [4, 54])])
