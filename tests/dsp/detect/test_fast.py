@@ -94,8 +94,10 @@ def test_a_faint_rhythm_that_follows_it_is_not_taken_as_usual(bench):
 
 
 def test_a_prolonged_seizure_that_turns_fast_is_not_said_to_have_stopped(bench):
-    result = bench.run(bench.add_rhythm(with_noise(bench, 390, 340, 390, BETA, 9), 45, 360))
-    assert result.ends("prolonged_seizure")[0].details["ended_by"] == "baseline"
+    signal = bench.add_rhythm(with_noise(bench, 390, 340, 390, BETA, 9), 45, 360)
+    (end,) = bench.run(signal).ends("prolonged_seizure")
+    assert end.details["ended_by"] == "baseline"
+    assert bench.run(bench.cut(signal, 0, end.t + 2)).status.learnt == 1  # nothing is forgotten
 
 
 def test_it_is_caught_soon_after_a_long_seizure_of_another_kind(bench):

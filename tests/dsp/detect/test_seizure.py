@@ -163,6 +163,15 @@ def test_an_endless_rhythm_becomes_usual_unless_it_is_plain(bench, monkeypatch, 
     assert result.status.learnt == 1
 
 
+def test_a_seizure_after_a_rhythm_became_usual_has_its_own_five_minutes(bench, monkeypatch):
+    monkeypatch.setattr(seizure, "PROLONGED_S", 20)
+    monkeypatch.setattr(seizure, "_NEW_STATE_S", 40)
+    signal = bench.add_rhythm(bench.rest(180), 30, 180, hz=6, uv=25)
+    result = bench.run(bench.add_rhythm(signal, 150, 180))
+    assert result.ends("seizure")[0].details["ended_by"] == "baseline"
+    assert result.times("prolonged_seizure") == pytest.approx([50, 170], abs=3)
+
+
 @pytest.mark.parametrize("gain", [0.2, 4])
 def test_a_reseated_electrode_neither_alarms_nor_blinds(bench, gain):
     alarms = []
