@@ -1,6 +1,8 @@
 import json
+import re
 import signal
 import threading
+import time
 import urllib.error
 import urllib.request
 
@@ -10,9 +12,10 @@ from support.bedside import alarm, answers, bedside, seizure
 from support.browser import PHONE, chromium, visit
 from support.command import PATIENCE_S, Running, wait_until
 from support.servers import free_port
+from trieeg.cli.bedside.alarms.board import REPEAT_S
 from trieeg.cli.commands.monitor.listeners import ListenerFlags
 from trieeg.cli.commands.monitor.outside import Outside
-from trieeg.cli.commands.monitor.page.serving import PAGES
+from trieeg.cli.commands.monitor.page.serving import PAGES, CarerPage
 from trieeg.stream import InputError
 
 # Listens to what goes to the speaker, and can stop the page's timers as a hidden tab does.
@@ -64,6 +67,23 @@ def loud(page):
     return page.evaluate("loud()")
 
 
+def falls_silent(page):
+    """For longer than the pause between two tones."""
+    last = time.monotonic()
+
+    def silent():
+        nonlocal last
+        last = time.monotonic() if loud(page) else last
+        return time.monotonic() - last > REPEAT_S["high"]
+
+    wait_until(silent, "silence")
+
+
+def allow_sound(page):
+    page.tap("#allow")
+    page.locator("#allow").wait_for(state="hidden")
+
+
 def acknowledge(page, done):
     """A press in an alarm's first moment is not taken."""
     button = page.locator("#acknowledge")
@@ -79,13 +99,13 @@ def post(session, route, body):
         return refusal.code
 
 
-def test_a_night_on_the_page(browser):
+def test_a_night_on_the_page(browser, monkeypatch):
+    monkeypatch.setattr(CarerPage, "timeout_s", PATIENCE_S)  # for a slow page to hear the end
     with bedside(web="0") as session, visit(browser, session.page_url, EAR, **PHONE) as page:
         shows(page, "#allow", "cannot sound yet")
-        page.tap("#allow")
-        page.locator("#allow").wait_for(state="hidden")
+        allow_sound(page)
         shows(page, "#contact", "P3 good")
-        shows(page, "#detail", "learning")
+        shows(page, "#detail", re.compile("learning|Watching"))
         assert page.inner_text("#source") == "SIMULATED"
         assert not loud(page)
 
@@ -109,7 +129,7 @@ def test_a_night_on_the_page(browser):
         shows(page, "#state.ringing", "Seizure, end not seen")
         session.acknowledge([alarm(session, "seizure").id])
         page.locator("#state:not(.ringing)").wait_for()
-        wait_until(lambda: not loud(page))
+        falls_silent(page)
 
         page.tap("#mark")
         shows(page, "#events li", "Marker 1")
@@ -126,7 +146,7 @@ def test_a_frozen_or_killed_monitor_alarms_the_page_which_comes_back_by_itself(b
     with Running(*first) as monitor:
         url = monitor.expect(type="web")["url"]
         with visit(browser, url, EAR, **PHONE) as page:
-            page.tap("#allow")
+            allow_sound(page)
             shows(page, "#contact", "good")
             page.evaluate("window.hidden = true")
             monitor.process.send_signal(signal.SIGSTOP)
@@ -135,9 +155,10 @@ def test_a_frozen_or_killed_monitor_alarms_the_page_which_comes_back_by_itself(b
             shows(page, "#state.ringing", "Monitor lost")
             assert page.inner_text("#contact") == ""
             page.tap("#acknowledge")
-            wait_until(lambda: not loud(page))
+            falls_silent(page)
             monitor.process.send_signal(signal.SIGCONT)
             shows(page, "#others", "Out of touch")
+            page.locator("#title", has_not_text="Monitor lost").wait_for()
 
             monitor.process.kill()
             shows(page, "#state.ringing", "Monitor lost")

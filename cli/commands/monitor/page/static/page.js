@@ -88,9 +88,9 @@ function state() {
 }
 
 function show() {
-  const { look, ringing, title, timer = "", detail, status = "", alarm } = state();
-  if (lost()) siren.disarm();
+  if (lost()) siren.disarm(); // before the state is read, so that a disarmed siren is rung
   else siren.arm(Math.max(0, LOST_S - link.silence()));
+  const { look, ringing, title, timer = "", detail, status = "", alarm } = state();
   siren.ring(ringing ? look : null);
   byId("allow").hidden = siren.allowed;
   byId("state").dataset.look = look;
