@@ -66,7 +66,8 @@ class Timeline:
     """Cuts a stream into chunks at its losses. Any batching of the input gives the same positions.
 
     After a pause that may be a loss, samples are held until later ones settle it, which takes
-    `SETTLE_S` of their clock. Call `flush` when no more will come.
+    `SETTLE_S` of their clock, and up to `_CATCH_UP_S` while a backlog comes in or more pauses
+    follow. Call `flush` when no more will come.
 
     Attributes:
         behind_s: The sender's backlog, if known. It can drop that much without a pause.
@@ -261,15 +262,16 @@ class Timeline:
         floor = float(before.min())
         if before.size > 2 and before[-1] == floor and before[-2] - floor > SETTLE_S:
             floor = float(before[:-1].min())  # one stray stamp sets no floor
-        rise = np.inf
+        rise, count = np.inf, 0
         for watched in np.arange(SETTLE_S / 2, _CATCH_UP_S, SETTLE_S / 2):
-            count = _leading(times, times[0] + watched, round(self._rate))
+            seen, count = count, _leading(times, times[0] + watched, round(self._rate))
             earlier, rise = rise, float(np.nanmin(times[:count] - self._times(count))) - floor
             if rise <= noise:
                 break
             if count == times.size and not final:
                 return None
-            if earlier - rise < _JITTER_S:
+            unread = clock == _ARRIVAL and count == seen  # the rest of a backlog may be waiting
+            if earlier - rise < _JITTER_S and not unread:
                 break
         return rise
 

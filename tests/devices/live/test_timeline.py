@@ -59,6 +59,25 @@ def test_an_untidy_clock_is_not_loss(clock, counters):
     assert np.array_equal(place(stamps=STEADY_CLOCKS[clock], counters=counters), WHOLE)
 
 
+@pytest.mark.parametrize("counters", [None, WHOLE % 256], ids=["no counter", "counter"])
+@pytest.mark.parametrize("pause", [0.7, 2.0])
+def test_a_backlog_that_is_read_in_two_parts_is_not_loss(pause, counters):
+    arrivals = bursts(WHOLE, 10)
+    arrivals[1000:] = np.maximum(arrivals[1000:], 5.6)
+    arrivals[1124:] = np.maximum(arrivals[1124:], 5.6 + pause)
+    assert np.array_equal(place(arrivals=arrivals, counters=counters), WHOLE)
+
+
+def test_a_loss_is_exact_though_another_follows_at_once():
+    sent = np.r_[:1000, 1400:1450, 1700:3000]
+    assert np.array_equal(place(counters=sent % 256, arrivals=bursts(sent, 10)), sent)
+
+
+def test_a_clock_set_back_after_a_second_loss_does_not_hide_the_first():
+    sent = np.r_[:1000, 1400:1450, 1730:3000]
+    assert np.array_equal(place(stamps=sent / RATE - 5 * (sent > 1735))[:1050], sent[:1050])
+
+
 @pytest.mark.parametrize("lost", [1, 20, 100, 250, 255, 256, 257, 512, 700, 90_001])
 @pytest.mark.parametrize("size", [1, 120])
 def test_a_counter_and_a_clock_give_a_loss_exactly(lost, size):
