@@ -1,6 +1,6 @@
 """The trace browser on a night and on ten nights' length, in Chromium.
 
-Usage: python benchmarks/browse.py [--hours 8] [--whole]. Needs Chromium. Memory is read while the
+Usage: make bench-browse ARGS="[--hours 8] [--whole]". Needs Chromium. Memory is read while the
 analysis runs; with --whole, until it ends, which takes a quarter of an hour more.
 """
 
@@ -8,7 +8,6 @@ import argparse
 import json
 import os
 import random
-import shutil
 import statistics
 import subprocess
 import sys
@@ -19,9 +18,11 @@ from pathlib import Path
 
 import numpy as np
 import psutil
-from playwright.sync_api import Page, sync_playwright
+from playwright.sync_api import Page
 from targets import Targets
 
+from support.browser import chromium
+from support.command import TRIEEG
 from trieeg.devices import open_source
 from trieeg.dsp.warmup import warm_up
 from trieeg.stream import Chunk
@@ -53,7 +54,7 @@ def record(path: Path, hours: float) -> Path:
 
 def measure(page: Page, path: Path, hours: float, whole: bool, targets: Targets) -> float:
     """Returns the most megabytes that the command's processes held together."""
-    command = (sys.executable, "-m", "trieeg.cli", "review", path, "--browse", "--json")
+    command = (*TRIEEG, "review", path, "--browse", "--json")
     began = time.perf_counter()
     with psutil.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
 
@@ -96,10 +97,8 @@ def main() -> int:
     parser.add_argument("--whole", action="store_true")
     options, targets, peaks = parser.parse_args(), Targets(), []
     warm_up()
-    with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
+    with tempfile.TemporaryDirectory() as folder, chromium() as browser:
         os.environ["TRIEEG_HOME"] = folder
-        flags = ["--disable-gpu", "--disable-background-networking", "--disable-component-update"]
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=flags)
         page = browser.new_page(viewport={"width": 1400, "height": 900})
         page.set_default_timeout(120_000)
         for hours in (options.hours, 10 * options.hours):

@@ -4,7 +4,6 @@ Needs Linux or macOS, Mosquitto, and `tests` on PYTHONPATH.
 """
 
 import argparse
-import os
 import sys
 import tempfile
 import time
@@ -18,6 +17,7 @@ from rooms import BED, other_rooms
 from targets import Targets
 from threadpoolctl import threadpool_limits
 
+from support.loopback import tell_nobody
 from trieeg.cli.bedside.feed import Feed
 from trieeg.cli.bedside.session import Session, SessionOptions
 from trieeg.cli.commands.monitor.listeners import ListenerFlags
@@ -174,8 +174,7 @@ def main() -> int:
     parser.add_argument("--hours", type=int, default=72, help="2 at least")
     seconds = parser.parse_args().hours * HOUR
     link, targets, trace = TroubledLink(seconds), Targets(), Trace(seconds)
-    for own in ("NOTIFY", "MQTT_PASSWORD", "WEB_SECRET"):  # no real phone is rung
-        os.environ.pop(f"TRIEEG_{own}", None)
+    tell_nobody()
     with tempfile.TemporaryDirectory() as folder, other_rooms(Path(folder)) as rooms:
         path, began = Path(folder, "days.bdf"), time.monotonic()
         summary = monitor(link, path, trace, rooms)

@@ -22,6 +22,7 @@ import mne
 import psutil
 from targets import Targets
 
+from support.loopback import tell_nobody
 from support.recordings import read_whole
 from support.speakers import room
 from trieeg.devices import open_source
@@ -86,6 +87,7 @@ def main() -> int:
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--clock", choices=("simulated", "real"), default="simulated")
     options = parser.parse_args()
+    tell_nobody()
     nights = []
     for number, done in enumerate(range(0, options.faults, PER_RUN)):
         faults = min(PER_RUN, options.faults - done)
@@ -108,7 +110,7 @@ def main() -> int:
     stuck = sum(not found["stopped"] for found in nights)
     targets.check("runs that would not stop", str(stuck), "0", not stuck)
     short = max(found["short_s"] for found in nights)
-    figure = f"{len(nights)} of {len(nights)}, at most {max(short, 0):.0f} s short"
+    figure = f"all {len(nights)}, at most {max(short, 0):.0f} s short"
     targets.check("recordings that trieeg and MNE open", figure, "all, 45 s", short <= 45)
     return targets.missed
 

@@ -24,7 +24,7 @@ import psutil
 from targets import Targets
 
 from support.command import TRIEEG, wait_until
-from support.loopback import confine_lsl
+from support.loopback import confine_lsl, tell_nobody
 from support.recordings import read_whole
 from support.signals import simulated
 from support.terminal import Terminal
@@ -188,6 +188,7 @@ def main() -> int:
     seconds, targets = parser.parse_args().seconds, Targets()
     with tempfile.TemporaryDirectory() as folder:
         confine_lsl(folder)
+        tell_nobody()
         os.environ["TRIEEG_HOME"] = folder
         start_up(targets)
         first_run(targets, Path(folder))

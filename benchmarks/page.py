@@ -19,7 +19,7 @@ from targets import Targets
 
 from support.browser import PHONE, chromium, visit
 from support.command import wait_until
-from support.loopback import confine_lsl
+from support.loopback import confine_lsl, tell_nobody
 from support.senders import Sender
 from support.servers import free_port
 from support.signals import simulated
@@ -114,6 +114,7 @@ def main() -> int:
     source = [given.source, *(("--channels", given.channels) if given.channels else ())]
     with tempfile.TemporaryDirectory() as folder, chromium() as browser:
         confine_lsl(folder)
+        tell_nobody()
         os.environ["TRIEEG_HOME"] = folder
         delays(targets, browser, source, given.pictures)
         cost(targets, browser, given.seconds, Path(folder))

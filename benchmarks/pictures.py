@@ -16,7 +16,7 @@ from PIL import Image
 
 from support.browser import PHONE, chromium, visit
 from support.command import run, wait_until
-from support.loopback import confine_lsl
+from support.loopback import confine_lsl, tell_nobody
 from support.servers import free_port
 from support.terminal import Terminal
 from trieeg.cli.web.address import new_secret
@@ -122,6 +122,7 @@ def main() -> None:
     warm_up()  # so that no picture says that it is compiling
     with tempfile.TemporaryDirectory() as folder, chromium() as browser:
         confine_lsl(folder)
+        tell_nobody()
         os.environ["TRIEEG_HOME"] = folder
         for name in [only] if only else scenes:
             os.chdir(tempfile.mkdtemp(dir=folder))  # so that no picture shows a path

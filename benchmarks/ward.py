@@ -26,6 +26,7 @@ from paho.mqtt.enums import CallbackAPIVersion
 from targets import Targets
 
 from support.command import Running, wait_until
+from support.loopback import tell_nobody
 from support.servers import Mosquitto, Subscriber
 from support.terminal import Terminal
 from trieeg.cli.bedside.bulletin import Bulletin, Notice
@@ -172,6 +173,7 @@ def main() -> int:
     seconds, targets = parser.parse_args().seconds, Targets()
     with tempfile.TemporaryDirectory() as folder, ExitStack() as stack:
         os.environ["TRIEEG_HOME"] = folder
+        tell_nobody()
         warm_up()
         measure(targets, stack, Path(folder), seconds)
     return targets.missed

@@ -8,13 +8,13 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-from support.loopback import confine_lsl
+from support.loopback import confine_lsl, tell_nobody
 
 for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
     os.environ.setdefault(variable, "1")
 os.environ.setdefault("WAKEPY_FAKE_SUCCESS", "1")  # no test keeps the desktop awake
-for own in ("NOTIFY", "MQTT_PASSWORD", "WEB_SECRET", "DETECTOR"):  # nor rings a real phone
-    os.environ.pop(f"TRIEEG_{own}", None)
+os.environ.pop("TRIEEG_DETECTOR", None)
+tell_nobody()
 
 settings.register_profile(
     "seeded",

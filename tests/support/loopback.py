@@ -1,4 +1,4 @@
-"""Keeping LSL on this machine."""
+"""Keeping LSL and alarms on this machine."""
 
 import os
 from pathlib import Path
@@ -26,3 +26,9 @@ def confine_lsl(folder):
     path = Path(folder, "lsl_api.cfg")
     path.write_text(LOOPBACK_ONLY % os.getpid())
     os.environ["LSLAPICFG"] = str(path)
+
+
+def tell_nobody():
+    """For this process and its children: no real phone is rung, and no real secret is used."""
+    for own in ("NOTIFY", "MQTT_PASSWORD", "WEB_SECRET"):
+        os.environ.pop(f"TRIEEG_{own}", None)

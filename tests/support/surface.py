@@ -16,7 +16,7 @@ from typer import Context
 from typer.main import get_command
 from typer.testing import CliRunner
 
-from support.loopback import confine_lsl
+from support.loopback import confine_lsl, tell_nobody
 from support.recordings import write_edf
 from support.signals import simulated
 from trieeg.cli.main import build_app
@@ -136,4 +136,5 @@ def _keys(prefix, value):
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as _folder:
         confine_lsl(_folder)
+        tell_nobody()
         print(*sorted({*options(), *names(), *fields()} - promises()), sep="\n")

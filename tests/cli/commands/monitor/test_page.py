@@ -111,7 +111,7 @@ def test_a_night_on_the_page(browser, monkeypatch):
 
         seizure(session, message=HOSTILE)
         shows(page, "#state.ringing #title", "Seizure")
-        assert page.inner_text("#timer") >= "1:05"
+        assert tuple(map(int, page.inner_text("#timer").split(":"))) >= (1, 5)
         assert page.inner_text("#detail") == HOSTILE
         shows(page, "#events li", HOSTILE)
         assert page.evaluate("document.documentElement.scrollWidth") == PHONE["viewport"]["width"]
