@@ -85,6 +85,7 @@ def meaning(kind: str) -> Meaning:
     return "other" if _ABOUT_ONE.search(text) or _KNOWN.search(text) else "unknown"
 
 
+@lru_cache(maxsize=1024)
 def edge(kind: str) -> Literal["start", "end"] | None:
     start, end = (bool(words.search(_spaced(kind))) for words in (_START, _END))
     return None if start == end else "start" if start else "end"

@@ -8,6 +8,7 @@ from contextlib import suppress
 
 from trieeg.cli.bedside.session import Session
 from trieeg.cli.commands.monitor.outbox import Outbox
+from trieeg.cli.commands.monitor.qr import qr_lines
 from trieeg.cli.writing.event_words import sentence
 from trieeg.cli.writing.events import Event, as_event
 from trieeg.cli.writing.terminal import warn, write_lines
@@ -69,8 +70,6 @@ def _address(session: Session, url: str, *, as_json: bool) -> list[str]:
         return [json.dumps(event)]
     lines = [f"The carer's page: {url}"]
     if sys.stdout.isatty():
-        from trieeg.cli.commands.monitor.qr import qr_lines
-
         lines += [f"\x1b[97;40m{line}\x1b[0m" for line in qr_lines(url)]
     return lines
 

@@ -2,12 +2,12 @@
 
 from functools import cache
 
-import segno
-
 
 @cache
 def qr_lines(url: str, border: int = 4) -> list[str]:
     """Two rows to a line. The blocks are its light parts, so draw them white on black."""
+    import segno  # slow to load, and most runs have no page
+
     code = segno.make_qr(url, error="l", boost_error=False)
     rows = [[not dark for dark in row] for row in code.matrix_iter(border=border)]
     rows.append([True] * len(rows[0]))  # there is always an odd number of them
