@@ -51,6 +51,11 @@ def eeg_inputs(info: StreamInfo) -> list[int]:
     return inputs_of(info, "eeg")
 
 
+def eeg_or_all(info: StreamInfo) -> list[int]:
+    """The same, or every input if none may be."""
+    return eeg_inputs(info) or list(range(len(info.labels)))
+
+
 def inputs_of(info: StreamInfo, kind: ChannelType) -> list[int]:
     return [index for index in range(len(info.labels)) if info.type_of(index) == kind]
 

@@ -17,6 +17,7 @@ from trieeg.devices import SourceOptions, open_source
 from trieeg.stream import InputError, Marker, Source, StreamInfo
 from trieeg.stream.labels import listed
 
+NOT_SEIZURES = "not taken as seizures"
 _VAGUE = ("unknown", "bare start", "bare end")
 
 
@@ -74,7 +75,7 @@ def labels_of(
         noted, warnings = [], [*warnings, str(error)]
     if first is None:
         if unknown := sorted({event.kind for event in noted if meaning(event.kind) in _VAGUE}):
-            warnings.append(f"Its annotations {listed(unknown)} are not taken as seizures.")
+            warnings.append(f"Its annotations {listed(unknown)} are {NOT_SEIZURES}.")
         return Labels(None, (), tuple(warnings))
     if strict and (unknown := _could_be_seizures(first.events)):
         raise InputError(
@@ -135,7 +136,7 @@ def _labels(found: Found, warnings: list[str]) -> Labels:
     notes = [*warnings, *found.warnings]
     if others := sorted({event.kind for event in events if not event.is_seizure}):
         notes.append(
-            f"Events of type {listed(others)} in {name} are not taken as seizures. "
+            f"Events of type {listed(others)} in {name} are {NOT_SEIZURES}. "
             "The type of a seizure is sz."
         )
     if unsure := sorted({event.kind for event in seizures if is_unsure(event.kind)}):

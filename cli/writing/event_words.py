@@ -6,6 +6,11 @@ from trieeg.cli.writing.events import Event
 from trieeg.cli.writing.text import clock, number, printable
 
 MARKS = {"low": "!", "medium": "!!", "high": "!!!"}
+ALARM_STYLES = {
+    "high": "bold #ffffff on #c62828",
+    "medium": "bold #1b1b1b on #ffc933",
+    "low": "bold #06232b on #67d5ee",
+}
 _TITLES = {"wcc_rise": "WCC rise", "notify_failed": "Notification failed"}
 _ACTIONS = {
     "acknowledge": "Acknowledged",

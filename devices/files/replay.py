@@ -182,7 +182,7 @@ def _length(records: Records) -> int:
     """Samples up to the padding at the end, which may fill several records."""
 
     def first_channel(index: int) -> Codes:
-        codes: Codes = next(records.batches([0], index, index + 1)).digital[0]
+        codes: Codes = records.digital([0], index, index + 1)[0]
         return codes
 
     full = bisect.bisect(

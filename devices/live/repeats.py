@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from trieeg.stream.selection import eeg_inputs
+from trieeg.stream.ring import SlidingWindow
+from trieeg.stream.selection import eeg_or_all
 from trieeg.stream.types import Chunk, Floats, StreamInfo
 
 _MATCH_S = 2.0  # after each overload, an amplifier can take the same path for over a second
@@ -26,12 +27,12 @@ class Repeats:
     def __init__(self, info: StreamInfo) -> None:
         rows = len(info.labels)
         self._labels = info.labels
-        self._eeg = eeg_inputs(info) or list(range(rows))
+        self._eeg = eeg_or_all(info)
         self._match = max(_FEWEST_SAMPLES, round(_MATCH_S * info.rate))
         self._piece = self._match // _SEARCHES
         self._span = min(round(_LONGEST_PERIOD_S * info.rate), _MOST_VALUES // rows) + self._match
-        self._buffer = np.empty((rows, 2 * self._span))
-        self._filled = self._unsearched = 0
+        self._recent = SlidingWindow(rows, self._span)
+        self._unsearched = 0
         self._periods = np.zeros(rows, int)
         self.channels: tuple[str, ...] = ()
         self.total = False
@@ -50,7 +51,8 @@ class Repeats:
 
     def _follow(self, data: Floats) -> None:
         count = data.shape[1]
-        history = self._append(data)
+        self._recent.append(data)
+        history = self._recent.last(self._span)
         for row in np.flatnonzero(self._periods):
             if not _repeats(history[row], self._periods[row], count):
                 self._periods[row], self.total = 0, False
@@ -65,16 +67,6 @@ class Repeats:
 
     def _withheld(self) -> list[int]:
         return [row for row in self._eeg if self._periods[row]]
-
-    def _append(self, data: Floats) -> Floats:
-        if self._filled + data.shape[1] > self._buffer.shape[1]:
-            self._buffer[:, : self._span] = self._buffer[
-                :, self._filled - self._span : self._filled
-            ]
-            self._filled = self._span
-        self._buffer[:, self._filled : self._filled + data.shape[1]] = data
-        self._filled += data.shape[1]
-        return self._buffer[:, max(0, self._filled - self._span) : self._filled]
 
 
 def _period(values: Floats, count: int) -> int:

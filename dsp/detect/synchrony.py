@@ -48,11 +48,10 @@ class _Rise:
 
 
 class WccRise:
-    """Learns and fires on clean hops alone. Each hop is first measured, and then stepped.
+    """Learns and fires on clean hops alone.
 
     Attributes:
         threshold: The theta WCC above which it fires, once that is known.
-        z: Of the latest hop, artefact or not. 0 if there is none.
     """
 
     def __init__(self, names: tuple[str, ...], limit: float) -> None:
@@ -66,9 +65,9 @@ class WccRise:
         self._rise: _Rise | None = None
         self._ready = 0.0
         self.threshold: float | None = None
-        self.z = 0.0
+        self._z = 0.0  # of the latest hop, artefact or not; 0 if there is none
 
-    def measure(self, features: Features) -> None:
+    def _measure(self, features: Features) -> None:
         """Take in a hop, over the pairs whose channels have been sound of late."""
         t = features.t
         for n, quality in enumerate(features.quality.values()):
@@ -82,15 +81,16 @@ class WccRise:
                 self._thetas[a, b] = (low + high) / 2
                 self._clean &= bad_s == 0
         norm = self._usual(tuple(self._thetas))
-        self.threshold, self.z = None, 0.0
+        self.threshold, self._z = None, 0.0
         if norm is not None:
             centre, spread = norm
             theta = sum(self._thetas.values()) / len(self._thetas)
-            self.z = (math.atanh(min(theta, _HIGHEST_WCC)) - centre) / spread
+            self._z = (math.atanh(min(theta, _HIGHEST_WCC)) - centre) / spread
             self.threshold = math.tanh(centre + self._limit * spread)
 
     def step(self, features: Features, *, rhythmic: bool, discharging: bool) -> list[Alert]:
-        """Judge the hop just measured. While it is `rhythmic`, a discharge may be beginning."""
+        """Judge a hop. While it is `rhythmic`, a discharge may be beginning."""
+        self._measure(features)
         t, rise = features.t, self._rise
         if discharging:
             self._ready = t + _MERGED_S
@@ -98,7 +98,7 @@ class WccRise:
         clean = self._clean and bool(self._thetas)
         if rise is not None:
             return self._follow(rise, t, clean and self.threshold is not None)
-        if clean and self.z >= self._limit and t >= self._ready:
+        if clean and self._z >= self._limit and t >= self._ready:
             return [self._begin(features)]
         if clean and not rhythmic and t.is_integer():
             row = [self._thetas.get(pair, math.nan) for pair in self._pairs]
@@ -124,7 +124,7 @@ class WccRise:
         if not measurable:
             return self.close(t, "bad_signal") if t - rise.measured > 2 * _SETTLED_S else []
         rise.measured = t
-        if self.z >= _SETTLED_SHARE * self._limit:
+        if self._z >= _SETTLED_SHARE * self._limit:
             rise.raised = t
         if t - rise.raised >= _SETTLED_S:
             return self.close(t, "signal")
@@ -139,7 +139,7 @@ class WccRise:
         pairs = sorted(
             (self._about(pair, features) for pair in self._thetas), key=lambda p: -p["wcc"]
         )
-        details = {"onset": t - WINDOW_S, "z": round(self.z, 1), "pairs": pairs}
+        details = {"onset": t - WINDOW_S, "z": round(self._z, 1), "pairs": pairs}
         self._rise = _Rise(start=t, raised=t, measured=t, details=details)
         top = pairs[0]
         lead = f"{top['leads']} leads {abs(top['lag_ms']):.0f} ms" if top["leads"] else "no lag"

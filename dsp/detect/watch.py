@@ -69,7 +69,6 @@ class Watch:
         """The WCC warnings of the hop just looked at."""
         detector, contact = self._detector, measures.contact
         discharging = self._seizures.discharging
-        self._synchrony.measure(features)
         rises = self._synchrony.step(features, rhythmic=detector.rhythmic, discharging=discharging)
         if features.t.is_integer() and not discharging:
             self._learn_gamma(features, without(OBSCURED, contact.live, contact) == contact.live)

@@ -11,7 +11,7 @@ from trieeg.stream.recording.backlog import Backlog, Stretches
 from trieeg.stream.recording.description import Description
 from trieeg.stream.recording.header import Header
 from trieeg.stream.recording.ranges import Ranges
-from trieeg.stream.selection import eeg_inputs
+from trieeg.stream.selection import eeg_or_all
 from trieeg.stream.types import Chunk, Floats, Marker
 
 _BATCH_VALUES = 2**17  # bounds the memory that a long gap or a large chunk takes
@@ -41,7 +41,7 @@ class Encoder:
         self._room = 3 * self.header.signals[-1].samples
         self._records = 0
         self._tail: Floats = np.empty((self._channels, 0))
-        self._eeg = eeg_inputs(description.info) or list(range(self._channels))
+        self._eeg = eeg_or_all(description.info)
         self._used = np.zeros(len(self._eeg), bool)  # whether each has ever had a value
         self._gaps = Stretches(self.backlog, rate, notes.GAP, notes.GAPS)
         self._missing = Stretches(self.backlog, rate, notes.MISSING, join_s=1.0)

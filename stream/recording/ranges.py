@@ -12,7 +12,7 @@ import numpy as np
 from trieeg.stream.recording import layout
 from trieeg.stream.recording.header import Header, decimal
 from trieeg.stream.recording.notes import RANGE
-from trieeg.stream.selection import eeg_inputs
+from trieeg.stream.selection import eeg_or_all
 from trieeg.stream.types import Floats, Marker, StreamInfo
 
 _TINY_UV = 0.5  # no EEG that is really in microvolts varies so little
@@ -39,7 +39,7 @@ class Ranges:
     """
 
     def __init__(self, header: Header, info: StreamInfo) -> None:
-        self._eeg = eeg_inputs(info) or list(range(len(info.labels)))
+        self._eeg = eeg_or_all(info)
         self._free = [row for row in range(len(info.labels)) if not info.rail(row)]
         self._voters = set(self._free) & set(self._eeg)
         self._usual: list[float] = []

@@ -9,8 +9,6 @@ from trieeg.cli.bedside.alarms import players
 from trieeg.cli.bedside.alarms.players import PlayerError
 from trieeg.cli.bedside.alarms.tones import length_s, wav
 
-__all__ = ["Speaker", "play", "wav"]
-
 _PROOF_S = 300.0  # waking a sound card can click, so silence is played no more often than this
 
 

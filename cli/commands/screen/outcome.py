@@ -29,11 +29,15 @@ class Outcome:
         return self.plan.seconds if self.result.fd is None else len(self.result.used_seconds)
 
     @property
+    def trusted(self) -> bool:
+        """Whether a score, if there is one, may stand beside others."""
+        return self.result.reason_code not in ("unchecked", "wrong_rate")
+
+    @property
     def belongs_in_history(self) -> bool:
         """Only a checked score of a real person, taken just now."""
         live = self.info.kind == "device" and not self.info.simulated
-        trusted = self.result.reason_code not in ("unchecked", "wrong_rate")
-        return live and trusted and self.result.fd is not None
+        return live and self.trusted and self.result.fd is not None
 
     def as_json(self) -> dict[str, Any]:
         return vars(self.result) | {

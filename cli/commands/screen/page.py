@@ -62,7 +62,7 @@ def _rejected(outcome: Outcome) -> str:
 
 def _change(entry: Entry, outcome: Outcome) -> str:
     result = outcome.result
-    if result.fd is None or result.reason_code in ("unchecked", "wrong_rate"):
+    if result.fd is None or not outcome.trusted:
         return "–"
     now = sites(result.channels), outcome.plan.calibration.name, result.cutoff
     if (sites(entry.channels), entry.calibration, entry.cutoff) != now:

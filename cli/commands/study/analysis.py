@@ -57,17 +57,13 @@ def p_is(p: float) -> str:
     return "p < 0.001" if p < 0.001 else f"p = {p:.3f}"
 
 
-def several(count: int, noun: str) -> str:
-    return counted(count, noun).replace("persons", "people")
-
-
 def change_words(change: Change, sample: str) -> str:
     if math.isnan(change.p):
-        return f"There is no test on {several(change.samples, sample)}."
+        return f"There is no test on {counted(change.samples, sample)}."
     way = "A rise" if change.second > change.first else "A fall"
     return (
         f"{way if change.p <= ALPHA else 'No clear change'}: higher in {change.rose} of "
-        f"{several(change.samples, sample)} ({p_is(change.p)})."
+        f"{counted(change.samples, sample)} ({p_is(change.p)})."
     )
 
 

@@ -13,7 +13,7 @@ from trieeg.cli.commands.study.request import Request
 from trieeg.cli.reading.event_kinds import meaning
 from trieeg.cli.reading.events_tsv import read_events
 from trieeg.cli.reading.flags import FileFlags
-from trieeg.cli.reading.labels import Labels, labels_in, labels_of
+from trieeg.cli.reading.labels import NOT_SEIZURES, Labels, labels_in, labels_of
 from trieeg.cli.writing.terminal import progress
 from trieeg.dsp.settings import resolve_mains
 from trieeg.dsp.study.after_slow import SpikeMark
@@ -96,7 +96,7 @@ def load(
     sources = [by_kind(each, recording) for each in (rows, notes, *coded.values())]
     markers = Markers(sources, by_kind(wholes, recording), what.markers, emg)
     # Rows of other types are a study's spikes and markers, and its overview counts them.
-    doubts = [text for text in labels.warnings if detect and "not taken as seizures" not in text]
+    doubts = [text for text in labels.warnings if detect and NOT_SEIZURES not in text]
     return Material(
         request=request,
         recording=recording,

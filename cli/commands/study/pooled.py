@@ -5,7 +5,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from trieeg.cli.commands.study.analysis import several
 from trieeg.cli.commands.study.load import DETECT
 from trieeg.cli.commands.study.pooled_sections import entropy_section, wcc_section
 from trieeg.cli.commands.study.report import Report, Section
@@ -53,7 +52,7 @@ def pool(
     persons = list(dict.fromkeys(each["person"] for each in read))
     sections: dict[str, Section] = {name: _POOLS[name][1](r) for name, r in results.items()}
     return Report(
-        name=f"{counted(len(read), 'recording')} of {several(len(persons), 'person')}",
+        name=f"{counted(len(read), 'recording')} of {counted(len(persons), 'person')}",
         overview=list(_overview(read)),
         warnings=warnings,
         sections=sections,

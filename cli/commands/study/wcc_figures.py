@@ -136,7 +136,7 @@ def _maps(runs: Runs, pairs: Sequence[tuple[str, str]], places: dict[str, Floats
 def _link(axes: Axes, first: Floats, second: Floats, wcc: float, lag_ms: float) -> None:
     if np.isfinite(wcc):
         axes.plot(*zip(first, second, strict=True), color=_SCALE.to_rgba(np.array(wcc)), lw=2)
-    if wcc >= MIN_WCC_FOR_LAG and abs(lag_ms) >= LEAST_LAG_MS:
+    if has_arrow(np.array(wcc), np.array(lag_ms)):
         middle, step = (first + second) / 2, np.sign(lag_ms) * (second - first) / 10
         size = 8 + 8 * min(1, abs(lag_ms) / _BOLDEST_LAG_MS)
         style = {"arrowstyle": "-|>", "mutation_scale": size, "color": "black", "lw": 0}

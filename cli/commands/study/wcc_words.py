@@ -8,7 +8,6 @@ from trieeg.cli.commands.study.analysis import (
     Table,
     change_words,
     p_value,
-    several,
     words,
 )
 from trieeg.cli.commands.study.wcc_figures import hub_band
@@ -58,7 +57,7 @@ def wcc_tables(study: WccStudy, event: str) -> Iterator[Part]:
     for name, runs in study.runs.items():
         title = f"{name.capitalize()} runs"
         events = len(runs.discharges) or max(runs.events_by_segment)
-        sizes = f"{several(events, event)}, {counted(len(study.pairs), 'pair')}"
+        sizes = f"{counted(events, event)}, {counted(len(study.pairs), 'pair')}"
         yield Table(
             f"{title}: mean WCC in each 2 s ({sizes})",
             ("from", "events", *map(words, NAMED_BANDS)),

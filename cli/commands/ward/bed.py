@@ -40,6 +40,10 @@ class Row:
     simulated: bool = False
     replay: bool = False
 
+    @property
+    def sounding(self) -> bool:
+        return any(alarm.sounding for alarm in self.alarms)
+
 
 class Trouble:
     """The one alarm that the ward itself raises about something."""

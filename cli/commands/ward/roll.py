@@ -79,7 +79,7 @@ class Roll:
 
 
 def _badness(row: Row) -> tuple[object, ...]:
-    resting = row.state == "stopped" and not any(alarm.sounding for alarm in row.alarms)
+    resting = row.state == "stopped" and not row.sounding
     return not resting, row.alarms[0].urgency if row.alarms else (), not row.watching
 
 

@@ -14,6 +14,7 @@ from textual.widget import Widget
 from trieeg.cli.commands.ward import words
 from trieeg.cli.commands.ward.bed import Row
 from trieeg.cli.commands.ward.station import Station
+from trieeg.cli.writing.event_words import ALARM_STYLES
 from trieeg.cli.writing.events import Event
 from trieeg.cli.writing.text import clock
 
@@ -23,11 +24,6 @@ _SEEN_S = 0.5  # a row that changed later than this was not what the finger was 
 _CHOSEN_S = 15.0  # then the cursor goes back to the worst bed
 _HINT_S = 5.0
 _AWAY_S = 2.0  # after which the guard may have wiped the screen
-_RINGING = {
-    "high": "bold #ffffff on #c62828",
-    "medium": "bold #1b1b1b on #ffc933",
-    "low": "bold #06232b on #67d5ee",
-}
 _QUIET = {"high": "bold #ff8a80", "medium": "bold #ffc933", "low": "#67d5ee"}
 _GOOD, _CAUTION, _MUTED, _BAR = "#6fcf97", "#ffc933", "#8f9bb3", "on #262626"
 _KEYS = " ↑↓ choose  a acknowledge  p pause audio  t test  f forget bed  q quit"
@@ -133,7 +129,7 @@ class WardScreen(App[None]):
             for n, row in enumerate(self._rows):
                 if (row.bed, row.run) == self._chosen:
                     return n
-        return next((n for n, row in enumerate(self._rows) if _ringing(row)), 0)
+        return next((n for n, row in enumerate(self._rows) if row.sounding), 0)
 
     def _glance(self) -> None:
         if self._station.recent is not self._recent:
@@ -199,12 +195,8 @@ class WardScreen(App[None]):
 
     def _keys(self) -> Text:
         if time.monotonic() < self._hint_until:
-            return Text(f" {self._hint}", _RINGING["medium"])
+            return Text(f" {self._hint}", ALARM_STYLES["medium"])
         return Text(_KEYS, f"{_MUTED} {_BAR}")
-
-
-def _ringing(row: Row) -> bool:
-    return any(alarm.sounding for alarm in row.alarms)
 
 
 def _target(row: Row) -> object:
@@ -213,7 +205,7 @@ def _target(row: Row) -> object:
 
 def _line(row: Row, names: int, *, chosen: bool) -> Text:
     if row.alarms:
-        style = (_RINGING if _ringing(row) else _QUIET)[row.alarms[0].priority]
+        style = (ALARM_STYLES if row.sounding else _QUIET)[row.alarms[0].priority]
     else:
         style = _GOOD if row.watching else _MUTED if row.state == "stopped" else _CAUTION
     state, lasted, rest = words.cells(row)

@@ -48,5 +48,5 @@ def sentence(event: Event) -> str:
 
 def census(rows: list[Row]) -> str:
     beds = [row for row in rows if row.bed is not None and row.state != "replaced"]
-    alarming = sum(any(alarm.sounding for alarm in row.alarms) for row in beds)
+    alarming = sum(row.sounding for row in beds)
     return f"{sum(row.watching for row in beds)} of {len(beds)} watched, {alarming} alarming"

@@ -14,14 +14,9 @@ from trieeg.cli.commands.monitor.dashboard.drawing import (
     spread,
 )
 from trieeg.cli.commands.monitor.dashboard.view import View
-from trieeg.cli.writing.event_words import MARKS, detail, title, wide_band_line
+from trieeg.cli.writing.event_words import ALARM_STYLES, MARKS, detail, title, wide_band_line
 from trieeg.cli.writing.text import clock, printable
 
-_ALARM_STYLES = {
-    "high": "bold #ffffff on #c62828",
-    "medium": "bold #1b1b1b on #ffc933",
-    "low": "bold #06232b on #67d5ee",
-}
 _KEYS = (
     ("a", "acknowledge"),
     ("p", "pause audio"),
@@ -43,7 +38,7 @@ def header(view: View, width: int, _: int) -> list[Line]:
     running = view.state in ("LIVE", "REPLAY")
     pace = "" if view.speed == 1 or not running else f" ×{view.speed:g}" if view.speed else " max"
     pulse = "●○"[int(view.t) % 2] if running else "■"
-    colour = GOOD if running else BAD if view.state in ("NO DATA", "FAILED", "BEHIND") else CAUTION
+    colour = GOOD if running else BAD if view.faulty else CAUTION
     right = [
         (f"loss {view.lost_share:.1%}  ", CAUTION if view.lost_share >= 0.01 else MUTED),
         (f"lag {view.lag_s:.1f} s  ", CAUTION if view.lag_s >= 2 else MUTED),
@@ -94,9 +89,9 @@ def status(view: View, width: int, _: int) -> list[Line]:
             (printable(recording.path if width >= 140 else recording.path.name), TEXT),
         ]
     if view.sound_failed:
-        sound = (" NO SOUND ", _ALARM_STYLES["high"])
+        sound = (" NO SOUND ", ALARM_STYLES["high"])
     elif view.pause_left_s:
-        sound = (f" AUDIO PAUSED {clock(view.pause_left_s + 0.999)} ", _ALARM_STYLES["medium"])
+        sound = (f" AUDIO PAUSED {clock(view.pause_left_s + 0.999)} ", ALARM_STYLES["medium"])
     else:
         sound = ("SOUND OFF ", f"bold {CAUTION}") if view.sound == "off" else ("sound on ", MUTED)
     roomy = width >= 110 or view.recording is None
@@ -111,7 +106,7 @@ def wide_band(view: View, width: int, _: int) -> list[Line]:
 
 def keys(view: View, width: int, _: int) -> list[Line]:
     if view.asking:
-        style = _ALARM_STYLES["medium"]
+        style = ALARM_STYLES["medium"]
         return [spread([(_QUESTION, style)], [], width, style)]
     offered = [(key, action) for key, action in _KEYS if key != "w" or view.page_url]
     pairs = [((f" {key}", f"bold {BLUE}"), (f" {action} ", MUTED)) for key, action in offered]
@@ -120,7 +115,7 @@ def keys(view: View, width: int, _: int) -> list[Line]:
 
 def _alarm(label: str, own: list[Alarm], t: float, width: int) -> Line:
     top, alert = own[0], own[0].alert
-    style = _ALARM_STYLES[alert.priority]
+    style = ALARM_STYLES[alert.priority]
     onset = alert.details.get("onset", alert.t)
     message, note = alert.message, clock(max(0, t - onset))
     if top.ended:

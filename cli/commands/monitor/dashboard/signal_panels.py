@@ -116,7 +116,7 @@ def _runs(cells: list[tuple[str, str]]) -> Line:
 def _absence(view: View, width: int) -> list[tuple[str, str]]:
     alerts = [alarm.alert for alarm in view.alarms if not alarm.ended]
     problems = [alert.message for alert in alerts if alert.category == "technical"]
-    if view.state in ("NO DATA", "FAILED", "BEHIND"):
+    if view.faulty:
         waited = f" for {clock(view.silence_s)}" if view.silence_s >= 1 else ""
         first = (f"✗ {view.state}{waited}", f"bold {BAD}")
         detail = printable(problems[0]) if problems else ""

@@ -62,6 +62,10 @@ class View:
     asking: bool
     full_scale_uv: float | None
 
+    @property
+    def faulty(self) -> bool:
+        return self.state in _STATES.values()
+
 
 def look(session: Session, full_scale_uv: float | None, *, asking: bool = False) -> View:
     feed, desk, analysis, t = session.feed, session.desk, session.analysis, session.t

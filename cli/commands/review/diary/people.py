@@ -1,12 +1,12 @@
 """Whose recording it is. In doubt, two recordings are of two people."""
 
-import unicodedata
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import takewhile
 from pathlib import Path
 
 from trieeg.cli.reading.people import entry_of
+from trieeg.cli.reading.tables import folded
 from trieeg.stream import InputError
 from trieeg.stream.recording.header import read_header
 
@@ -40,7 +40,7 @@ class Person:
 def person_of(path: Path, root: Path, logged: str | None, simulated: bool) -> Person:
     """By the name given to the monitor, else by an index or the path, else by the header."""
     if logged and logged.strip():
-        return Person(_key(logged), logged.strip(), "", simulated)
+        return Person(folded(logged), logged.strip(), "", simulated)
     inside, field = path.relative_to(root), _patient(path)
     said = [word for word in field.split() if word.casefold() not in _SAYS_NOTHING]
     name = " ".join(word for word in said if word.casefold() not in _SEXES).replace("_", " ")
@@ -52,14 +52,10 @@ def person_of(path: Path, root: Path, logged: str | None, simulated: bool) -> Pe
     place = inside if "?" in field else inside.parent  # letters that the header could not hold
     if not name:
         return Person("", None, "/".join(place.parts), simulated, " ".join(said))
-    return Person(_key(field), name, "/".join(place.parts), simulated)
+    return Person(folded(field), name, "/".join(place.parts), simulated)
 
 
 def _patient(path: Path) -> str:
     with suppress(OSError, ValueError), path.open("rb") as file:
         return read_header(file).patient
     return ""
-
-
-def _key(name: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
