@@ -7,6 +7,8 @@ import sys
 import threading
 import time
 
+import psutil
+
 TRIEEG = [sys.executable, "-m", "trieeg.cli"]
 PATIENCE_S = 120
 
@@ -48,6 +50,13 @@ def wait_until(condition, what="the condition"):
         )
         time.sleep(0.02)
     return value
+
+
+def at_work(process):
+    try:
+        return process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
 
 
 class Running:

@@ -1,6 +1,7 @@
 """The command from end to end."""
 
 from collections.abc import Callable, Iterator
+from contextlib import closing
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -9,6 +10,7 @@ from trieeg.cli.commands.evaluate import summary
 from trieeg.cli.commands.evaluate.scoring import Scored, score_file
 from trieeg.cli.reading.flags import FileFlags
 from trieeg.cli.reading.recordings import Candidate, find_recordings
+from trieeg.cli.writing.apart import done_apart
 from trieeg.cli.writing.as_json import to_json
 from trieeg.cli.writing.terminal import console, progress, warn
 from trieeg.dsp.detect import current_model
@@ -78,14 +80,22 @@ def _outcomes(
         for done, each in enumerate(candidates):
             yield _outcome(each, flags, sensitivity, partial(_moved, advance, done))
         return
-    from joblib import Parallel, cpu_count, delayed
+    from joblib import cpu_count  # which, unlike os's, knows a container's share
 
     warm_up()  # or each process would compile the same kernels
-    workers = Parallel(min(cpu_count(), len(candidates)), return_as="generator")
-    jobs = (delayed(_outcome)(each, flags, sensitivity, lambda share: None) for each in candidates)
-    for done, outcome in enumerate(workers(jobs), 1):
-        advance(done)
-        yield outcome
+    jobs = [partial(_job, each, flags, sensitivity) for each in candidates]
+    outcomes: dict[int, Scored | _Unscored] = {}
+    with closing(done_apart(jobs, cpu_count())) as news:
+        for place, outcome in filter(None, news):
+            outcomes[place] = outcome
+            advance(len(outcomes))
+    yield from (outcomes[place] for place in sorted(outcomes))
+
+
+def _job(
+    candidate: Candidate, flags: FileFlags, sensitivity: str | None
+) -> Iterator[Scored | _Unscored]:
+    yield _outcome(candidate, flags, sensitivity, lambda share: None)
 
 
 def _moved(advance: Callable[[float], None], files: int, share: float) -> None:

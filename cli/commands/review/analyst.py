@@ -1,16 +1,15 @@
 """Getting a recording's digest: from the last time, or from an analysis."""
 
-import multiprocessing
-import os
-import signal
 import time
 from collections.abc import Callable, Generator
-from contextlib import closing, suppress
+from contextlib import closing
 from dataclasses import replace
+from functools import partial
 
 from trieeg.cli.commands.review.digest import Digest
 from trieeg.cli.commands.review.kept import Kept
 from trieeg.cli.commands.review.request import Request
+from trieeg.cli.writing.apart import done_apart
 from trieeg.stream import TrieegError
 
 _TELLS_EVERY_S = 1.0
@@ -82,29 +81,8 @@ def _analysing(request: Request) -> _News:
 
 
 def _from_a_process(request: Request) -> _News:
-    context = multiprocessing.get_context("spawn")
-    hearing, telling = context.Pipe(duplex=False)
-    process = context.Process(target=_work, args=(request, telling.send), daemon=True)
-    process.start()
-    telling.close()
     try:
-        while True:  # on Windows, only a wait that ends lets Ctrl-C in
-            yield (told := hearing.recv() if hearing.poll(_TELLS_EVERY_S) else None)
-            if isinstance(told, str) or (told and told[1] == _WHOLE):
-                return
-    except (EOFError, OSError):
-        yield "The process of the analysis was ended. Run the command again."
-    finally:
-        process.kill()
-        process.join()
-        hearing.close()
-
-
-def _work(request: Request, send: Callable[[object], None]) -> None:
-    """Ends by itself once nobody is listening."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    if hasattr(os, "nice"):
-        os.nice(5)
-    with suppress(BrokenPipeError):
-        for told in _analysing(request):
-            send(told)
+        with closing(done_apart([partial(_analysing, request)])) as news:
+            yield from (told and told[1] for told in news)
+    except TrieegError as error:
+        yield str(error)

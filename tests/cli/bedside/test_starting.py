@@ -8,7 +8,7 @@ import numpy as np
 import psutil
 import pytest
 
-from support.command import wait_until
+from support.command import at_work, wait_until
 from support.recordings import read_whole
 from support.signals import Scripted, simulated
 from support.terminal import Terminal
@@ -80,13 +80,6 @@ def test_a_stream_too_fast_for_plain_python_goes_straight_to_the_engine():
     start = starting.Start(session.feed, session.settings, previewed=True)
     assert start.preview is None
     wait_until(lambda: start.step(load=False))
-
-
-def at_work(process):
-    try:
-        return process.status() != psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return False
 
 
 @pytest.mark.parametrize(
