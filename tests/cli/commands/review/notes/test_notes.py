@@ -10,7 +10,7 @@ from trieeg.cli.commands.review.digest import Item
 from trieeg.cli.commands.review.notes.journal import Entry, Journal, Notes, notes_path
 from trieeg.cli.commands.review.notes.labels import keep_labels
 from trieeg.cli.commands.review.notes.reading import Reading
-from trieeg.cli.reading.events_tsv import read_events
+from trieeg.cli.reading.events_tsv import events_beside, read_events
 from trieeg.stream import InputError
 
 VERSION_1 = """\
@@ -153,3 +153,11 @@ def test_the_labels_follow_the_notes_and_never_replace_anothers(recording):
     journal.add("read", seconds=100)
     assert "left as it is" in keep()
     assert labels.read_text() == theirs
+
+
+@pytest.mark.parametrize("name", ["a.edf", "a.1_eeg.edf", "a_raw.fif", "a_raw.fif.gz"])
+def test_the_labels_lie_where_they_are_looked_for(recording, name):
+    recording = recording.rename(recording.with_name(name))
+    (journal := Journal(recording, 250)).add("read", seconds=100)
+    keep_labels(recording, journal, Reading.beside(recording, 250, [], 100), None, 100)
+    assert events_beside(recording)
