@@ -12,7 +12,7 @@ from trieeg.cli.bedside.alarms.missed import Missed, Trail
 from trieeg.cli.bedside.alarms.technical import OUTLASTING, Fault, Faults
 from trieeg.cli.bedside.status import Sight
 from trieeg.cli.writing.as_json import plain
-from trieeg.cli.writing.events import Event, as_event
+from trieeg.cli.writing.events import Event, as_event, is_grave
 from trieeg.dsp.results import Alert, Features, Gap, Priority
 
 _HISTORY = 500
@@ -37,7 +37,8 @@ class Desk:
         self._mishap: Exception | None = None
         self._simulated, self._finished = simulated, False
         self._board, self._faults, self._trail = AlarmBoard(sound, ring_s), Faults(), Trail()
-        self._history: deque[Event] = deque(maxlen=_HISTORY)
+        self._history: deque[Event] = deque()
+        self._older: deque[Event] = deque(maxlen=_HISTORY)
         self._warnings: list[str] = []
         self._lock = threading.RLock()
 
@@ -51,6 +52,8 @@ class Desk:
         with self._lock:
             if event["type"] not in ROUTINE:
                 self._history.append(event)
+            if len(self._history) > _HISTORY and is_grave(oldest := self._history.popleft()):
+                self._older.append(oldest)
             for hear in self._subscribers:
                 try:
                     hear(event)
@@ -174,9 +177,9 @@ class Desk:
 
     @property
     def history(self) -> list[Event]:
-        """The newest events other than routine ones, oldest first."""
+        """The newest events other than routine ones, after older grave ones. Oldest first."""
         with self._lock:
-            return list(self._history)
+            return [*self._older, *self._history]
 
     @property
     def warnings(self) -> list[str]:

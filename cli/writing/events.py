@@ -16,3 +16,8 @@ def as_event(result: Features | Alert | Gap | Marker) -> Event:
     fields = plain(result)
     details = fields.pop("details", {})
     return {"type": _TYPES[type(result)], **fields, **details}
+
+
+def is_grave(event: Event) -> bool:
+    """Whether it is a high alarm about the person, which no night of loose leads may hide."""
+    return event.get("category") == "physiological" and event["priority"] == "high"

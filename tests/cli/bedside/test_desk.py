@@ -47,6 +47,16 @@ def outage(desk, start, stop):
         desk.fault(NO_DATA, t, message)
 
 
+def test_a_night_of_loose_leads_does_not_push_a_seizure_out_of_the_history(desk):
+    desk.alert(seizure(100))
+    for start in range(200, 6200, 20):
+        outage(desk, start, start + 10)
+    listed = [event for event in desk.events if event["type"] == "alert"]
+    assert len(listed) > 600
+    assert listed[0]["kind"] == "seizure"
+    assert desk.history == [listed[0], *listed[-500:]]
+
+
 def test_each_change_of_status_is_published_once(desk):
     desk.hop(100.5)
     desk.hop(101, ("P4",))

@@ -9,7 +9,7 @@ from trieeg.cli.bedside.alarms.board import REMINDER_S, REPEAT_S
 from trieeg.cli.bedside.alarms.signal import ADVICE, LOOKS_OF_A_SEIZURE
 from trieeg.cli.bedside.porter import Porter
 from trieeg.cli.writing.event_words import headline, in_full, title
-from trieeg.cli.writing.events import Event
+from trieeg.cli.writing.events import Event, is_grave
 from trieeg.cli.writing.text import printable
 from trieeg.dsp.grid import RATE
 from trieeg.dsp.preview import TRACE_S
@@ -60,8 +60,7 @@ def _signal(porter: Porter) -> dict[str, Any]:
 
 def _events(history: list[Event]) -> list[dict[str, Any]]:
     """Newest first. A night of loose leads does not push a seizure off the list."""
-    person = [n for n, event in enumerate(history) if event.get("category") == "physiological"]
-    person = [n for n in person if history[n]["priority"] == "high"]
+    person = [n for n, event in enumerate(history) if is_grave(event)]
     rest = [n for n, event in enumerate(history) if event["type"] in ("alert", "marker", "action")]
     shown = sorted({*person[-_EVENTS:], *rest[-_EVENTS:]}, reverse=True)
     return [_entry(history[n]) for n in shown]
