@@ -75,6 +75,11 @@ def events_beside(recording: Path) -> Path | None:
     return next((path for path in paths if path.exists()), None)
 
 
+def events_name(recording: Path) -> str:
+    """What to call a new table, for `events_beside` to find it."""
+    return f"{stems(recording)[0].removesuffix('_eeg').removesuffix('_ieeg')}_events.tsv"
+
+
 def stems(recording: Path) -> list[str]:
     """How the names of the files that belong to a recording begin."""
     stem = Path(recording.name.removesuffix(".gz")).stem

@@ -10,6 +10,7 @@ from trieeg.cli.reading import seizure_lists
 from trieeg.cli.reading.event_kinds import meaning, speaks_of_seizures
 from trieeg.cli.reading.events_tsv import (
     Event,
+    events_name,
     events_of,
     events_table,
     paired,
@@ -147,13 +148,14 @@ def _columns(path: Path) -> tuple[str, ...]:
 
 
 def _mentions(path: Path, recording: Path) -> bool:
-    return bool(re.search(rf"(?<![\w-]){re.escape(recording.stem)}(?![\w-])", _probed(path), re.I))
+    stem = re.escape(stems(recording)[0])
+    return bool(re.search(rf"(?<![\w-]){stem}(?![\w-])", _probed(path), re.I))
 
 
 def _not_read(path: Path, recording: Path) -> InputError:
     return InputError(
         f"{path.name} may hold its seizures, in a form that trieeg does not read. Put them in "
-        f"{recording.stem}_events.tsv or, for CHB-MIT, add the patient's summary file."
+        f"{events_name(recording)} or, for CHB-MIT, add the patient's summary file."
     )
 
 

@@ -10,6 +10,7 @@ from trieeg.cli.reading.events_tsv import (
     SHORTEST_SEIZURE_S,
     Event,
     events_beside,
+    events_name,
     paired,
 )
 from trieeg.cli.reading.label_files import Found, found_beside, read_labels
@@ -67,7 +68,7 @@ def labels_of(
         if strict and (suspects := sorted({e.kind for e in noted if is_suspect(e.kind)})):
             raise InputError(
                 f"Its annotations {listed(suspects)} may be seizures. List its seizures in "
-                f"{recording.stem}_events.tsv, or give that one row of type bckg."
+                f"{events_name(recording)}, or give that one row of type bckg."
             )
     except InputError as error:
         if strict or (events_beside(recording) and not first):

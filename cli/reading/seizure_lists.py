@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from trieeg.cli.reading.events_tsv import Event, is_named
+from trieeg.cli.reading.events_tsv import Event, events_name, is_named
 from trieeg.cli.reading.tables import read_text
 from trieeg.stream import InputError, StreamInfo
 
@@ -80,7 +80,7 @@ def siena(
         if not entries or entries.keys() - present:
             raise InputError(
                 f"{path} does not name {recording.name}, but may mean it by another name. "
-                f"Correct its File name lines, or put the seizures in {recording.stem}_events.tsv."
+                f"Correct its File name lines, or put the seizures in {events_name(recording)}."
             )
         return [], [f"{path.name} does not name it, so it is taken as free of seizures."]
     starts, ends = entry.seizures["start"], entry.seizures["end"]

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from trieeg.cli.commands.review.notes.journal import Journal
 from trieeg.cli.commands.review.notes.reading import Reading
-from trieeg.cli.reading.events_tsv import Event, events_beside, stems, write_events
+from trieeg.cli.reading.events_tsv import Event, events_beside, events_name, write_events
 from trieeg.cli.writing.files import result_file
 from trieeg.cli.writing.text import counted
 
@@ -25,8 +25,7 @@ def keep_labels(
     It is there only while the recording counts as fully read. One that these notes did not write,
     or that has been edited since, is never touched.
     """
-    stem = stems(recording)[0].removesuffix("_eeg").removesuffix("_ieeg")
-    path = events_beside(recording) or recording.with_name(f"{stem}_events.tsv")
+    path = events_beside(recording) or recording.with_name(events_name(recording))
     there = _hash(path.read_bytes()) if path.exists() else None
     if there and there not in reading.notes.exported:
         kept = (
