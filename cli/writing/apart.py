@@ -12,6 +12,7 @@ import signal
 import subprocess
 import sys
 import threading
+import traceback
 from collections.abc import Callable, Generator, Iterable, Sequence
 from contextlib import ExitStack
 from typing import IO, Any, Literal, TypeVar
@@ -22,6 +23,7 @@ from trieeg.stream import TrieegError
 T = TypeVar("T")
 _Waiting = queue.Queue[tuple[int, Callable[[], object]] | None]
 _News = queue.Queue[tuple[int, Literal["yielded", "said", "raised", "done"], Any]]
+_READY = b"trieeg is ready\n"  # what comes before it was printed as Python started
 _WAIT_S = 1.0  # on Windows, only a wait that ends lets Ctrl-C in
 
 
@@ -80,6 +82,8 @@ def _employ(process: "subprocess.Popen[bytes]", waiting: _Waiting, news: _News) 
     place = 0
     try:
         with process.stdin:
+            while (line := process.stdout.readline()) and not line.endswith(_READY):
+                pass
             for place, job in iter(waiting.get, None):
                 _send(process.stdin, job)
                 kind = None
@@ -112,14 +116,17 @@ def _work(orders: io.BufferedReader, replies: IO[bytes]) -> None:
     """Ends by itself once nobody is listening."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     os.dup2(2, 1)  # so that nothing a library prints is taken for a reply
+    replies.write(_READY)
+    replies.flush()
     sys.stderr = _Saying(replies)
     if hasattr(os, "nice"):
-        os.nice(5)
+        os.nice(5)  # a page or a monitor on this machine goes first
     while orders.peek():
         try:
             for value in pickle.load(orders)():
                 _send(replies, ("yielded", value))
         except Exception as error:
+            error.add_note(traceback.format_exc())
             _send(replies, ("raised", error))
         _send(replies, ("done", None))
 

@@ -1,6 +1,6 @@
 """The command from end to end."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import closing
 from functools import partial
 from pathlib import Path
@@ -37,10 +37,11 @@ def run_evaluation(
     skipped = dict.fromkeys(strays, "It matches no recording's name, so it is not scored.")
     for path in strays:
         warn(f"{path} matches no recording's name, so its events are not scored.")
-    with progress("Evaluating", len(candidates)) as advance:
-        for candidate, each in zip(
-            candidates, _outcomes(candidates, flags, sensitivity, advance), strict=True
-        ):
+    with (
+        progress("Evaluating", len(candidates)) as advance,
+        closing(_outcomes(candidates, flags, sensitivity, advance)) as outcomes,
+    ):
+        for candidate, each in zip(candidates, outcomes, strict=True):
             path = candidate.path
             if not isinstance(each, Scored):
                 (skipped if each.skipped else failed)[path] = each.reason
@@ -73,7 +74,7 @@ def _outcomes(
     flags: FileFlags,
     sensitivity: str | None,
     advance: Callable[[float], None],
-) -> Iterator[Scored | _Unscored]:
+) -> Generator[Scored | _Unscored, None, None]:
     """In the order given, and on every core if there is enough to share."""
     sizes = sorted(each.path.stat().st_size for each in candidates if each.path.is_file())
     if sum(sizes[:-1]) < _SHARED_BYTES:
@@ -84,12 +85,14 @@ def _outcomes(
 
     warm_up()  # or each process would compile the same kernels
     jobs = [partial(_job, each, flags, sensitivity) for each in candidates]
-    outcomes: dict[int, Scored | _Unscored] = {}
+    early: dict[int, Scored | _Unscored] = {}
     with closing(done_apart(jobs, cpu_count())) as news:
-        for place, outcome in filter(None, news):
-            outcomes[place] = outcome
-            advance(len(outcomes))
-    yield from (outcomes[place] for place in sorted(outcomes))
+        finished = filter(None, news)
+        for place in range(len(jobs)):
+            while place not in early:
+                early.update([next(finished)])
+                advance(place + len(early))
+            yield early.pop(place)
 
 
 def _job(

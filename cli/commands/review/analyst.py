@@ -40,21 +40,23 @@ class Analyst:
         return not (self.whole or self.problem)
 
     def follow(self, advance: Callable[[float], None], *, apart: bool = True) -> None:
-        """Until the analysis ends. `advance` is told the share done.
+        """Until the analysis ends. `advance` is told the share done, and may raise to stop it.
 
         Args:
             apart: Whether in a process of its own, so that nothing here waits for it.
         """
         if self.whole:
             return
+        done = 0.0
         with closing((_from_a_process if apart else _analysing)(self._request)) as news:
             for told in news:
                 if isinstance(told, str):
                     self.problem = told
                 elif told:
                     self._take(*told)
-                    advance(told[1])
+                    done = told[1]
                 self.news += bool(told)
+                advance(done)
 
     def _take(self, digest: Digest, done: float) -> None:
         if done == _WHOLE and (warning := self._kept.store(digest)):

@@ -20,14 +20,14 @@ from trieeg.stream import TrieegError
 # The command waits for them to go before it takes the Ctrl-C itself, as on a busy machine.
 HOLDING = """
 import os, pathlib, signal, sys, time
-held = pathlib.Path(__file__).with_name("held")
+held = pathlib.Path("held")
 def slow_to_stop(*_):
     while not held.with_name("left").exists():
         time.sleep(0.01)
     raise KeyboardInterrupt
 if "trieeg.cli" in sys.orig_argv:
     signal.signal(signal.SIGINT, slow_to_stop)
-elif "resource_tracker" not in str(sys.orig_argv):
+else:
     (held / str(os.getpid())).touch()
     while True:
         time.sleep(0.01)
@@ -45,13 +45,30 @@ def job(tmp_path):
     return of
 
 
+@pytest.fixture
+def at_start(tmp_path, monkeypatch):
+    """Has every Python from now on run this code first."""
+    (site := tmp_path / "site").mkdir()
+    monkeypatch.setenv("PYTHONPATH", str(site), prepend=os.pathsep)
+    return (site / "sitecustomize.py").write_text
+
+
+@pytest.fixture
+def long_recordings(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("BROWSER", "true")
+    for name in "ab":
+        write_edf(tmp_path / f"{name}.edf", noise(700_000), 250, ("P3", "P4", "Oz"))
+
+
 @pytest.mark.parametrize("processes", [1, 2, 9])
 def test_every_job_is_done_once_and_keeps_its_order(processes):
     told = list(filter(None, done_apart([partial(range, n) for n in range(4)], processes)))
     assert sorted(told, key=lambda each: each[0]) == [(n, i) for n in range(4) for i in range(n)]
 
 
-def test_only_what_a_job_says_on_stderr_is_shown(job, capfd):
+def test_only_what_a_job_says_on_stderr_is_shown(job, at_start, capfd):
+    at_start("print('Booting', end='', flush=True)")
     code = "import os, sys; print('a', file=sys.stderr); print('b', flush=True); os.write(2, b'c')"
     assert (0, "sys") in list(done_apart([job(code)]))
     assert capfd.readouterr() == ("", "a\n")
@@ -60,7 +77,7 @@ def test_only_what_a_job_says_on_stderr_is_shown(job, capfd):
 @pytest.mark.parametrize(
     ("code", "error", "words"),
     [
-        ("[][0]", IndexError, "out of range"),
+        ("[][0]", IndexError, "(?s)out of range.*job.py"),
         ("import os; os._exit(1)", TrieegError, "was ended. Run the command again"),
     ],
 )
@@ -88,15 +105,12 @@ threading.Event().wait()
     ("command", "status"),
     [("review a.edf --browse", 0), ("review .", 130), ("evaluate .", 130)],
 )
-def test_ctrl_c_while_a_process_starts_is_quiet(tmp_path, monkeypatch, command, status):
-    monkeypatch.chdir(tmp_path)
-    for name in "ab":
-        write_edf(tmp_path / f"{name}.edf", noise(700_000), 250, ("P3", "P4", "Oz"))
-    (held := tmp_path / "site" / "held").mkdir(parents=True)
-    held.with_name("sitecustomize.py").write_text(HOLDING)
-    paths = os.pathsep.join(filter(None, (str(held.parent), os.environ.get("PYTHONPATH"))))
-    env = {"PYTHONPATH": paths, "BROWSER": "true"}
-    with Terminal(*command.split(), size=(200, 200), env=env) as terminal:
+def test_ctrl_c_while_a_process_starts_is_quiet(
+    tmp_path, long_recordings, at_start, command, status
+):
+    (held := tmp_path / "held").mkdir()
+    at_start(HOLDING)
+    with Terminal(*command.split(), size=(200, 200)) as terminal:
         first = wait_until(lambda: terminal.text and next(held.iterdir(), None))
         process = psutil.Process(int(first.name))
         terminal.press("\x03")
@@ -104,3 +118,14 @@ def test_ctrl_c_while_a_process_starts_is_quiet(tmp_path, monkeypatch, command, 
         held.with_name("left").touch()
         assert terminal.wait() == status
         assert "was ended" not in terminal.text
+
+
+@pytest.mark.slow
+def test_a_first_diary_says_that_it_compiles_and_ctrl_c_does_not_wait(tmp_path, long_recordings):
+    with Terminal("review", ".", env={"NUMBA_CACHE_DIR": str(tmp_path / "cache")}) as terminal:
+        terminal.expect("Compiling for this")
+        family = psutil.Process(terminal.process.pid).children(recursive=True)
+        terminal.press("\x03")
+        assert terminal.wait() == 130
+    wait_until(lambda: not any(map(at_work, family)))
+    assert not list(tmp_path.glob("cache/*/entropy*"))  # among the last to be compiled
