@@ -4,7 +4,7 @@ import os
 import runpy
 import signal
 import sys
-from contextlib import closing
+from contextlib import closing, suppress
 from functools import partial
 
 import psutil
@@ -120,11 +120,20 @@ def test_ctrl_c_while_a_process_starts_is_quiet(
         assert "was ended" not in terminal.text
 
 
+def compilers_of(worker):
+    """And not the programs that an import runs, which may end at any moment."""
+    with suppress(psutil.NoSuchProcess):
+        return [each for each in worker.children() if "compiling" in "".join(each.cmdline())]
+    return []
+
+
 @pytest.mark.slow
 def test_a_first_diary_says_that_it_compiles_and_ctrl_c_does_not_wait(tmp_path, long_recordings):
     with Terminal("review", ".", env={"NUMBA_CACHE_DIR": str(tmp_path / "cache")}) as terminal:
         terminal.expect("Compiling for this")
-        family = psutil.Process(terminal.process.pid).children(recursive=True)
+        children = psutil.Process(terminal.process.pid).children
+        compilers = wait_until(lambda: [p for worker in children() for p in compilers_of(worker)])
+        family = [*children(), *compilers]
         terminal.press("\x03")
         assert terminal.wait() == 130
     wait_until(lambda: not any(map(at_work, family)))

@@ -4,7 +4,7 @@ import filecmp
 import os
 import threading
 from collections import defaultdict
-from concurrent.futures import CancelledError, ThreadPoolExecutor
+from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -97,10 +97,13 @@ def _analyse(analysts: dict[Path, Analyst]) -> None:
 
         try:
             long = [path for path in analysts if sizes[path] >= _WORTH_A_PROCESS]
-            waiting = pool.map(follow, long)
+            waiting = [pool.submit(follow, path) for path in long]
             for path in sorted(analysts.keys() - long):
                 follow(path)
-            list(waiting)
+            for each in waiting:
+                while not wait([each], 1).done:
+                    pass  # on Windows, only a wait that ends lets Ctrl-C in
+                each.result()
         finally:
             leaving.set()
             pool.shutdown(cancel_futures=True)
