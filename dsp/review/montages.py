@@ -6,6 +6,7 @@ from itertools import combinations, pairwise
 
 import numpy as np
 
+from trieeg.dsp.known import mean_of_known
 from trieeg.stream.labels import site, tidy
 from trieeg.stream.selection import Selection, eeg_inputs
 from trieeg.stream.types import Floats, StreamInfo
@@ -59,9 +60,7 @@ def derive(data: Floats, traces: Sequence[Trace]) -> Floats:
     """From inputs x samples to traces x samples."""
     references: dict[tuple[int, ...], Floats | float] = {(): 0.0}
     for group in {trace.minus for trace in traces} - {()}:
-        rows = data[list(group)]
-        count = np.isfinite(rows).sum(axis=0)
-        references[group] = np.nansum(rows, axis=0) / np.where(count, count, np.nan)
+        references[group] = mean_of_known(data[list(group)])
     return np.stack([data[list(t.plus)].mean(axis=0) - references[t.minus] for t in traces])
 
 

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from trieeg.dsp.detect import WatchStatus
 from trieeg.dsp.grid import HOP_S, WINDOW
+from trieeg.dsp.known import mean_of_known
 from trieeg.dsp.measures.spectrum import BIN_HZ, bins
 from trieeg.dsp.measuring import Measures
 from trieeg.dsp.results import Alert, Features
@@ -67,9 +68,7 @@ class Trends:
     @property
     def mean_spectrogram_db(self) -> Floats:
         """Over the channels that had a signal."""
-        power = np.array([series.mean for series in self.spectrograms])
-        count = np.isfinite(power).sum(axis=0)
-        mean = np.nansum(power, axis=0) / np.where(count, count, np.nan)
+        mean = mean_of_known(np.array([series.mean for series in self.spectrograms]))
         return np.asarray(10 * np.log10(np.maximum(mean, 1e-9)))
 
 

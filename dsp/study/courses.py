@@ -6,11 +6,12 @@ from itertools import combinations
 
 import numpy as np
 
+from trieeg.dsp.known import mean_of_known
 from trieeg.dsp.study import statistics
 from trieeg.dsp.study.recording import Episode
 from trieeg.dsp.study.regions import Spoke, find_hubs, find_regions
 from trieeg.dsp.study.segments import BANDS, HUB_BANDS, NAMED_BANDS, UNGATED, Segment, has_arrow
-from trieeg.dsp.study.statistics import Anova, Change, mean_of_known
+from trieeg.dsp.study.statistics import Anova, Change
 from trieeg.stream.types import Floats
 
 

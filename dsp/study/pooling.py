@@ -7,10 +7,11 @@ from itertools import combinations
 
 import numpy as np
 
+from trieeg.dsp.known import mean_of_known
 from trieeg.dsp.study.courses import Tally
 from trieeg.dsp.study.entropy import EntropyStudy
 from trieeg.dsp.study.segments import BANDS, LAYOUTS, UNGATED
-from trieeg.dsp.study.statistics import Change, change, mean_of_known
+from trieeg.dsp.study.statistics import Change, change
 from trieeg.dsp.study.wcc import WccStudy
 from trieeg.dsp.study.zones import NO_ZONE
 from trieeg.stream.labels import canonical

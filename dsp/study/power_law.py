@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from trieeg.dsp.grid import MAINS_HZ
+from trieeg.dsp.known import mean_of_known
 from trieeg.dsp.study.blocks import BLOCK_S, block_length
 from trieeg.dsp.study.epochs import thinned
 from trieeg.dsp.study.hum import without_hum
 from trieeg.dsp.study.montage import Mask, filled
 from trieeg.dsp.study.recording import Episode, Recording
-from trieeg.dsp.study.statistics import mean_of_known
 from trieeg.stream.errors import NoResultError
 from trieeg.stream.types import Floats, StreamInfo
 

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from trieeg.dsp.grid import RATE, WINDOW
+from trieeg.dsp.known import mean_of_known
 from trieeg.dsp.measures import wavelet
 from trieeg.dsp.study.recording import Episode
-from trieeg.dsp.study.statistics import mean_of_known
 from trieeg.stream.types import Floats
 
 SEGMENT_S = WINDOW // RATE

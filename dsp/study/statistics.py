@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import stats
 
+from trieeg.dsp.known import mean_of_known
 from trieeg.stream.types import Floats
 
 ALPHA = 0.05
@@ -42,12 +43,6 @@ def change(first: Floats, second: Floats) -> Change | None:
         rose=int(np.sum(second[both] > first[both])),
         p=float(t_tests(first[:, np.newaxis], second[:, np.newaxis], paired=True)[1][0]),
     )
-
-
-def mean_of_known(values: Floats, axis: int = 0) -> Floats:
-    """`nanmean` that gives NaN, and no warning, where nothing is known."""
-    count = np.isfinite(values).sum(axis=axis)
-    return np.asarray(np.nansum(values, axis=axis) / np.where(count, count, np.nan))
 
 
 def anova(table: Floats, *, repeated: bool) -> Anova | None:
