@@ -32,7 +32,6 @@ from trieeg.dsp.grid import RATE
 from trieeg.dsp.hops import Hop, Hopper
 from trieeg.dsp.measures.spectrum import spectrum
 from trieeg.dsp.quality import QualityJudge
-from trieeg.dsp.training.corpus import hops_of
 from trieeg.dsp.training.curve import GRACE_S, tally
 from trieeg.stream import Chunk, StreamInfo
 from trieeg.stream.selection import select_channels
@@ -48,7 +47,7 @@ def alarms(model, signal, rate, enough_from=np.inf):
     selection = select_channels(info, ",".join(info.labels))
     judge, detector = QualityJudge(info, selection), Detector(selection.names, "normal", model)
     times = []
-    for hop in hops_of(Hopper(info, selection, "both"), [Chunk(0, signal)]):
+    for hop in Hopper(info, selection, "both").run([Chunk(0, signal)]):
         if isinstance(hop, Hop):
             spectra = spectrum(hop.window)
             found = detector.step(hop, spectra, judge.step(hop, spectra))

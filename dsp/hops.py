@@ -1,6 +1,6 @@
 """Cutting a stream into half-second steps, whatever the chunks it came in."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -83,6 +83,12 @@ class Hopper:
 
     def finish(self) -> Iterator[Hop | Gap]:
         return self._break(self.bridge.horizon)
+
+    def run(self, chunks: Iterable[Chunk]) -> Iterator[Hop | Gap]:
+        """Push a whole stream, and finish."""
+        for chunk in chunks:
+            yield from self.push(chunk)
+        yield from self.finish()
 
     def _break(self, resume: int) -> Iterator[Hop | Gap]:
         yield from self._hops(self._front.flush())

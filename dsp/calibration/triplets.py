@@ -53,7 +53,9 @@ def snapshots(
     judge, band = QualityJudge(info, electrodes), SlidingWindow(count, WINDOW)
     band_pass = Filter(butterworth(triple.BAND_ORDER, triple.BAND_HZ, "bandpass", RATE), count)
     taken = []
-    for hop in _hops(Hopper(info, electrodes, mains), chunks):
+    for hop in Hopper(info, electrodes, mains).run(chunks):
+        if not isinstance(hop, Hop):
+            continue
         if hop.restarted:
             band_pass.reset()
         band.append(band_pass(hop.signal[:, -hop.fresh :]))
@@ -93,9 +95,3 @@ def rank(people: Mapping[tuple[str, ...], Sequence[Person]], contrast: Contrast)
             own = fitted(fd_columns, table, is_case).auc
             ranking.append(Ranked(channels, len(table), own, published))
     return sorted(ranking, key=lambda each: -each.auc.value)
-
-
-def _hops(hopper: Hopper, chunks: Iterable[Chunk]) -> Iterator[Hop]:
-    for chunk in chunks:
-        yield from (step for step in hopper.push(chunk) if isinstance(step, Hop))
-    yield from (step for step in hopper.finish() if isinstance(step, Hop))

@@ -16,7 +16,6 @@ from trieeg.dsp.grid import HOP, HOP_S, WINDOW
 from trieeg.dsp.hops import Hop, Hopper
 from trieeg.dsp.measures.spectrum import spectrum
 from trieeg.dsp.quality import QualityJudge
-from trieeg.dsp.results import Gap
 from trieeg.dsp.settings import Settings
 from trieeg.stream.types import Chunk, Floats, StreamInfo
 
@@ -75,7 +74,7 @@ def montage(info: StreamInfo, settings: Settings, chunks: Iterable[Chunk]) -> Mo
     hopper = Hopper(info, settings.selection, settings.mains)
     judge = QualityJudge(settings.selection.narrow(info), settings.selection)
     hops = {}
-    for hop in hops_of(hopper, chunks):
+    for hop in hopper.run(chunks):
         if isinstance(hop, Hop):
             contact = judge.step(hop, spectrum(hop.signal[:, -WINDOW:]))
             fresh = hop.signal[:, -HOP:].astype(np.float32)
@@ -86,12 +85,6 @@ def montage(info: StreamInfo, settings: Settings, chunks: Iterable[Chunk]) -> Mo
     for n, (fresh, sound) in hops.items():
         signal[:, n * HOP : (n + 1) * HOP], usable[n] = fresh, sound
     return Montage(signal, usable)
-
-
-def hops_of(hopper: Hopper, chunks: Iterable[Chunk]) -> Iterator[Hop | Gap]:
-    for chunk in chunks:
-        yield from hopper.push(chunk)
-    yield from hopper.finish()
 
 
 def describe(seen: Montage, seizures: Sequence[Span], every: int = 1) -> Described:
