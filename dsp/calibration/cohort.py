@@ -80,15 +80,13 @@ def calibration_of(
     channels: tuple[str, ...],
     people: Sequence[Person],
     contrast: Contrast,
+    accuracy: Accuracy,
     *,
     fit_weights: bool,
 ) -> Calibration:
+    """`accuracy` is that of these weights, from `accuracies`."""
     table, is_case = contrast.table(people)
     weights = discriminant.fd_weights(table, is_case) if fit_weights else PUBLISHED.weights
-    if fit_weights:
-        accuracy = fitted(discriminant.fd_columns, table, is_case, contrast.specificity)
-    else:
-        accuracy = fixed(columns_of(weights), table, is_case, contrast.specificity)
     return Calibration(
         name=name,
         channels=channels,

@@ -82,7 +82,8 @@ def _study(
         name += " (simulated)"
         warnings.append("Some recordings are SIMULATED, so these figures are no evidence.")
     accuracies = cohort.accuracies(people, contrast)
-    if accuracies["published_weights" if fit.published_weights else "fd"].auc.low <= 0.5:
+    accuracy = accuracies["published_weights" if fit.published_weights else "fd"]
+    if accuracy.auc.low <= 0.5:
         warnings.append("This calibration is not clearly better than chance on its own cohort.")
     scored, ranking = [each for each in everyone if each.result], []
     if fit.triplets:
@@ -95,7 +96,7 @@ def _study(
         everyone,
         contrast,
         cohort.calibration_of(
-            name, channels, people, contrast, fit_weights=not fit.published_weights
+            name, channels, people, contrast, accuracy, fit_weights=not fit.published_weights
         ),
         accuracies,
         differences(people, contrast),

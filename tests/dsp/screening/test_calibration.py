@@ -92,7 +92,8 @@ def test_a_fit_to_labels_that_mean_nothing_scores_no_better_than_chance():
 @pytest.mark.parametrize("groups", [("ill", "well"), ("well", "ill")])
 def test_either_group_can_be_the_one_below_the_cutoff(groups):
     people, contrast = people_of(np.random.default_rng(1)), Contrast(*groups)
-    made = cohort.calibration_of("x", ("P3", "P4", "Oz"), people, contrast, fit_weights=True)
+    fd = cohort.accuracies(people, contrast)["fd"]
+    made = cohort.calibration_of("x", ("P3", "P4", "Oz"), people, contrast, fd, fit_weights=True)
     means = {group.name: group.fd for group in made.groups}
     assert means[contrast.case] < made.cutoff < means[contrast.control]
     assert cohort.accuracies(people, contrast)["fd"].auc.value > 0.8
