@@ -14,7 +14,7 @@ from trieeg.cli.reading.events_tsv import (
     paired,
 )
 from trieeg.cli.reading.label_files import Found, found_beside, read_labels
-from trieeg.devices import SourceOptions, open_source
+from trieeg.devices import open_source
 from trieeg.stream import InputError, Marker, Source, StreamInfo
 from trieeg.stream.labels import listed
 
@@ -37,7 +37,6 @@ class Labels:
 
 def labels_of(
     recording: Path,
-    options: SourceOptions | None = None,
     *,
     opener: Callable[[], Source] | None = None,
     markers: Iterable[Marker] | None = None,
@@ -46,7 +45,7 @@ def labels_of(
     """From the first that speaks of seizures: its own file of labels, a list, or its annotations.
 
     Args:
-        opener: Opens the recording, where `options` are not enough.
+        opener: Opens the recording, if it needs options.
         markers: Its annotations, if they have been read already.
         strict: Whether all its seizures must be known. If not, unknown types are plain events, and
             what cannot be read is a warning, unless that is its `_events.tsv`.
@@ -54,7 +53,7 @@ def labels_of(
     Raises:
         InputError: There are labels, and they are not understood.
     """
-    opener = opener or partial(open_source, recording, options)
+    opener = opener or partial(open_source, recording)
     warnings: list[str] = []
     first = None  # the first file of events that does not speak of seizures
     try:
@@ -87,13 +86,11 @@ def labels_of(
     return _labels(first, warnings)
 
 
-def labels_in(path: Path, recording: Path, options: SourceOptions | None = None) -> Labels:
+def labels_in(path: Path, recording: Path) -> Labels:
     """From a file that the user named, in any of the forms that `labels_of` finds."""
     if not path.is_file():
         raise InputError(f"There is no file {path}. Check the path.")
-    found = read_labels(
-        path, recording, partial(_describe, partial(open_source, recording, options))
-    )
+    found = read_labels(path, recording, partial(_describe, partial(open_source, recording)))
     if found is None:
         raise InputError(f"{path} does not name {recording.name}. Give that recording's events.")
     return _labels(found, [])
